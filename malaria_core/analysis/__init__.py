@@ -1,0 +1,1 @@
+"""The mathematics: reproduction numbers, equilibria, stability and proofs. Nothing here prints."""

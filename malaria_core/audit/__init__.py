@@ -1,0 +1,1 @@
+"""Checks that decide claims, their verdicts, and the ledger that collects them."""

@@ -1,0 +1,188 @@
+"""From the bytes of a model file to a tree of text that remembers its line numbers.
+
+Only YAML's syntax is used. Every scalar stays text, so `no`, `y` and `1e-7` mean what they say.
+"""
+
+import codecs
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+import yaml
+
+from . import limits
+from .errors import ModelError, located, unknown
+from .expression import COMMA, normalise
+
+_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@dataclass(frozen=True)
+class Node:
+    value: "str | list[Node] | dict[str, Node]"
+    place: str
+    size: int = 1
+
+    def text(self, what: str) -> str:
+        if not isinstance(self.value, str):
+            raise ModelError(f"{what} must be a single value, not a list or a mapping", self.place)
+        return self.value
+
+    def items(self, what: str) -> "list[Node]":
+        """The entries of a list. A single value counts as a list of one."""
+        if isinstance(self.value, dict):
+            raise ModelError(f"{what} must be a list: start each entry with '- '", self.place)
+        return self.value if isinstance(self.value, list) else [self] * bool(self.value)
+
+    def mapping(self, what: str, keys: Collection[str] | None = None) -> "dict[str, Node]":
+        if self.value == "":
+            return {}
+        if not isinstance(self.value, dict):
+            raise ModelError(
+                f"{what} must be a mapping: write 'name: value', with a colon and then a space",
+                self.place,
+            )
+        for key, node in self.value.items():
+            if keys is not None and key not in keys:
+                with located(node.place, what):
+                    raise unknown("key", key, keys)
+        return self.value
+
+
+def decode(data: bytes, source: str) -> str:
+    """Text from UTF-8, UTF-16 or UTF-32, or from Windows-1252 where it is none of those."""
+    encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
+    if not encodings and data[:200].count(0) > len(data[:200]) // 4:
+        encodings = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
+    for encoding in encodings or ["utf-8-sig", "cp1252"]:
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    raise ModelError("this is not a text file in a known encoding; save it as UTF-8", source)
+
+
+def read_document(text: str, source: str) -> Node:
+    """Parse YAML, forgiving tabs, odd spaces and a formula that starts with a spaced minus."""
+    text = re.sub("\r\n?", "\n", text).rstrip("\x1a")
+    text = re.sub(
+        "[\u200b\u2060\ufeff]", "", re.sub("[\u00a0\u2000-\u200a\u202f\u3000]", " ", text)
+    )
+    text = re.sub(r"(?m)^([^#:\n]+:[ \t]+-)[ \t]+(?=\S)", r"\1", text)
+    if bad := re.search("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", text):
+        line = text.count("\n", 0, bad.start()) + 1
+        raise ModelError(f"control character {bad[0]!r}; save as plain text", f"{source}:{line}")
+    errors = []
+    for width in (2, 4, 8) if "\t" in text else (2,):
+        try:
+            return _Composer(text.expandtabs(width), source).document()
+        except yaml.MarkedYAMLError as error:
+            errors.append(error)
+    raise _syntax_error(errors[0], source)
+
+
+def _syntax_error(error: yaml.MarkedYAMLError, source: str) -> ModelError:
+    context = error.context or ""
+    hint = "check the indentation, and that each line reads 'name: value'"
+    mark = error.problem_mark
+    if "flow" in context or "quoted" in context:
+        hint, mark = (
+            "check that brackets and quotes close, and commas part the entries",
+            error.context_mark,
+        )
+    elif "simple key" in context:
+        mark = error.context_mark
+    place = f"{source}:{mark.line + 1}" if mark else source
+    return ModelError(f"not valid YAML ({error.problem}); {hint}", place)
+
+
+class _Composer:
+    """Builds the tree from YAML events, counting as it goes so that limits bite at once."""
+
+    def __init__(self, text: str, source: str) -> None:
+        self.events: Iterator[yaml.Event] = yaml.parse(text, Loader=_LOADER)
+        self.source = source
+        self.anchors: dict[str, Node] = {}
+        self.count = 0
+
+    def document(self) -> Node:
+        nodes = [
+            self.node(next(self.events), 0)
+            for event in self.events
+            if isinstance(event, yaml.DocumentStartEvent)
+        ]
+        nodes = [node for node in nodes if node.value != ""]
+        if not nodes:
+            raise ModelError("the file is empty; it needs at least 'equations:'", self.source)
+        if len(nodes) > 1:
+            raise ModelError(
+                "a second document follows '---'; keep one model a file", nodes[1].place
+            )
+        return nodes[0]
+
+    def node(self, event: yaml.Event, depth: int) -> Node:
+        place = f"{self.source}:{event.start_mark.line + 1 if event.start_mark else 1}"
+        before, anchor = self.count, getattr(event, "anchor", None)
+        if depth > limits.NESTING:
+            raise ModelError(
+                f"nesting is more than {limits.NESTING} deep, which is the limit", place
+            )
+        if tag := getattr(event, "tag", None):
+            raise ModelError(f"YAML tags such as {tag[:40]!r} are not supported; remove it", place)
+        if isinstance(event, yaml.AliasEvent):
+            if anchor not in self.anchors:
+                raise ModelError(f"'*{anchor}' refers to no finished anchor; remove the *", place)
+            self.spend(self.anchors[anchor].size, place)
+            return self.anchors[anchor]
+        self.spend(1, place)
+        value: str | list[Node] | dict[str, Node]
+        if isinstance(event, yaml.ScalarEvent):
+            value = event.value.strip()
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = list(self.children(depth))
+        else:
+            value = self.pairs(depth)
+        node = Node(value, place, self.count - before)
+        if anchor:
+            self.anchors[anchor] = node
+        return node
+
+    def spend(self, size: int, place: str) -> None:
+        self.count += size
+        if self.count > limits.NODES:
+            raise ModelError(
+                f"more than {limits.NODES} entries, counting aliases, which is the limit", place
+            )
+
+    def children(self, depth: int) -> Iterator[Node]:
+        while not isinstance(event := next(self.events), yaml.CollectionEndEvent):
+            yield self.node(event, depth + 1)
+
+    def pairs(self, depth: int) -> dict[str, Node]:
+        pairs: dict[str, Node] = {}
+        merged: dict[str, Node] = {}
+        children = self.children(depth)
+        for key in children:
+            name, value = normalise(key.text("a key")), next(children)
+            if name == "<<":
+                merged |= value.mapping("'<<'")
+                continue
+            if value.value == "" and name[:1].isdigit():
+                raise ModelError(COMMA, key.place)
+            if value.value == "" and (":" in name or "=" in name):
+                raise ModelError(
+                    f"'{name[:40]}': write 'name: value', with a colon and a space", key.place
+                )
+            if name in pairs:
+                first = pairs[name].place.rpartition(":")[2]
+                raise ModelError(
+                    f"duplicate key '{name}', first on line {first}; keep one", key.place
+                )
+            pairs[name] = Node(value.value, key.place, value.size)
+        return merged | pairs

@@ -1,0 +1,61 @@
+"""The errors that a user can cause."""
+
+import difflib
+import unicodedata
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class ModelError(ValueError):
+    """Bad input. `place` says where, as `file:line`, when that is known."""
+
+    def __init__(self, message: str, place: str = "") -> None:
+        super().__init__(message, place)
+        self.message = message
+        self.place = place
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
+
+
+class NotApplicable(ModelError):
+    """The model is sound, but the method asked for does not apply to it."""
+
+
+@contextmanager
+def located(place: str, context: str = "") -> Iterator[None]:
+    """Give a place, and what was being read, to any error that has no place yet."""
+    try:
+        yield
+    except ModelError as error:
+        if error.place:
+            raise
+        raise type(error)(
+            f"{context}: {error.message}" if context else error.message, place
+        ) from None
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> ModelError:
+    """The error for a name that is not among `known`, with the nearest one that is."""
+    names = list(known)
+    spelled = {spell(option).lower(): option for option in names}
+    nearest = difflib.get_close_matches(spell(name[:80]).lower(), spelled, n=1)
+    if nearest:
+        hint = f"did you mean '{spelled[nearest[0]]}'?"
+    elif names:
+        hint = "choose from " + ", ".join(names[:15]) + (", ..." if len(names) > 15 else "")
+    else:
+        hint = "there is none to choose from"
+    return ModelError(f"unknown {kind} '{name[:80]}'; {hint}")
+
+
+def spell(name: str) -> str:
+    """Write Greek letters out: `β_h` becomes `beta_h`, and `Λ` becomes `Lambda`."""
+
+    def letter(character: str) -> str:
+        words = unicodedata.name(character, "").replace("LAMDA", "LAMBDA").split()
+        if len(words) != 4 or words[0] != "GREEK":
+            return character
+        return words[3].capitalize() if words[1] == "CAPITAL" else words[3].lower()
+
+    return "".join(map(letter, name))

@@ -1,0 +1,1 @@
+"""Solving the equations: one trajectory, or many."""
