@@ -1,0 +1,47 @@
+"""The card that stands in a chapter for each entry of the ledger."""
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.util.docutils import SphinxDirective
+
+from .markup import DAGGER, badge, box, line, passage, remarks, span
+from .notebooks import ledger
+
+_FOLD_BEYOND = 240  # characters of Markdown
+
+
+class ClaimCard(SphinxDirective):
+    """``{claim-card} ID``, which the build writes in place of a recorded verdict."""
+
+    required_arguments = 1
+
+    def run(self) -> list[nodes.Node]:
+        entry = next(entry for entry in ledger(self.env) if entry.id == self.arguments[0])
+        details = passage(self, entry, "details")
+        if len(entry.markdown.get("details") or "") > _FOLD_BEYOND:
+            handle = box("claim-handle", line(nodes.Text("The working")), tag="summary")
+            details = [box("claim-fold", handle, *details, tag="details")]
+        card = box(
+            f"verdict-{entry.verdict} claim",
+            box(
+                "claim-head", line(badge(entry), span("claim-place", entry.where), *remarks(entry))
+            ),
+            *passage(self, entry, "statement"),
+            *passage(self, entry, "summary"),
+            *details,
+            *passage(self, entry, "correction", lead="Correction."),
+        )
+        if entry.extraction:
+            card += box("claim-note", line(nodes.Text(f"† {DAGGER}")))
+
+        target = nodes.target(ids=[entry.label])
+        self.set_source_info(target)
+        title = entry.where if entry.ours else f"{entry.paper}, {entry.where}"
+        labels = self.env.domaindata["std"]
+        labels["anonlabels"][entry.label] = self.env.docname, entry.label
+        labels["labels"][entry.label] = self.env.docname, entry.label, title
+        return [target, card]
+
+
+def setup(app: Sphinx) -> None:
+    app.add_directive("claim-card", ClaimCard)

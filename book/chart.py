@@ -1,0 +1,82 @@
+"""``{verdict-chart}``: the verdicts on every paper in one picture."""
+
+import os
+from pathlib import Path
+
+from docutils import nodes
+from matplotlib.figure import Figure
+from sphinx.application import Sphinx
+from sphinx.util.docutils import SphinxDirective
+
+from .ledger import Entry, paper_name, papers, select
+from .markup import box
+from .notebooks import ledger
+
+# The words that select a segment, then its fill and the colour of its count. Blue against orange,
+# and light against dark, can be told apart with any colour vision.
+_SEGMENTS = {
+    "confirmed": ("#1f6aa5", "white"),
+    "supported": ("#a6cfea", "black"),
+    "undecided": ("#c9ccd1", "black"),
+    "refuted misprint": ("#fbd9a5", "black"),
+    "refuted proof": ("#ee9440", "black"),
+    "refuted result": ("#a8330b", "white"),
+}
+_CAPTION = (
+    "The verdicts on each paper’s claims, with the refuted ones divided by severity. "
+    "The book’s own results are not counted."
+)
+
+
+def draw(entries: list[Entry]) -> Figure:
+    """One bar for each paper, divided by verdict and severity."""
+    models = papers(entries)
+    figure = Figure(figsize=(6.4, 0.9 + 0.62 * len(models)), dpi=200, layout="constrained")
+    axes = figure.subplots()
+    rows, ends = range(len(models)), [0] * len(models)
+    for words, (fill, ink) in _SEGMENTS.items():
+        counts = [len(select(entries, model, *words.split())) for model in models]
+        label = words.replace(" ", ": ").capitalize()
+        bars = axes.barh(rows, counts, 0.48, ends, color=fill, edgecolor="white", label=label)
+        axes.bar_label(bars, [str(n or "") for n in counts], label_type="center", color=ink)
+        ends = [end + count for end, count in zip(ends, counts, strict=True)]
+    for row, model in enumerate(models):
+        axes.text(0, row - 0.29, f"{paper_name(model)}: {ends[row]} claims", size=11)
+    axes.set(xlim=(0, max(ends, default=1)), ylim=(len(models) - 0.6, -0.6))
+    axes.set_axis_off()
+    order = [0, 3, 1, 4, 2, 5]  # a legend fills by columns, and this one is read by rows
+    handles = [axes.containers[index] for index in order]
+    figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
+    return figure
+
+
+def describe(entries: list[Entry]) -> str:
+    """The picture in words."""
+    sentences = ["Bar chart of the verdicts on each paper."]
+    for model in papers(entries):
+        counts = {words: len(select(entries, model, *words.split())) for words in _SEGMENTS}
+        parts = [f"{n} {words.replace(' ', ' with severity ')}" for words, n in counts.items() if n]
+        sentences.append(f"{paper_name(model)}: {', '.join(parts)}.")
+    return " ".join(sentences)
+
+
+class VerdictChart(SphinxDirective):
+    def run(self) -> list[nodes.Node]:
+        app = self.env.app
+        uri = "/" + Path(os.path.relpath(_file(app), app.srcdir)).as_posix()
+        image = nodes.image(uri=uri, alt=describe(ledger(self.env)), width="640px")
+        caption = box("chart-caption", nodes.paragraph("", _CAPTION))
+        return [box("verdict-chart", image, caption)]
+
+
+def _file(app: Sphinx) -> Path:
+    return Path(app.outdir, "verdicts.png")
+
+
+def _save(app: Sphinx, *_: object) -> None:
+    draw(ledger(app.env)).savefig(_file(app))
+
+
+def setup(app: Sphinx) -> None:
+    app.add_directive("verdict-chart", VerdictChart)
+    app.connect("env-before-read-docs", _save)

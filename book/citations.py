@@ -1,0 +1,38 @@
+"""A list of references on every page that cites, in place and without labels."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.transforms.post_transforms import SphinxPostTransform
+from sphinxcontrib.bibtex.directives import BibliographyDirective
+
+from .markup import box
+
+
+class PageBibliography(BibliographyDirective):
+    """``{bibliography}`` lists what its own page cites, unless it is told otherwise."""
+
+    def run(self) -> Sequence[nodes.Node]:
+        if not self.options.keys() & {"all", "cited", "notcited", "filter"}:
+            self.options["filter"] = "docname in docnames"
+        return super().run()
+
+
+class PlainReferences(SphinxPostTransform):
+    """Works are cited by author and year, so their entries need no label. As plain paragraphs
+    they also stay in their chapters in print, where citations would be moved to the end."""
+
+    default_priority = 20  # after the bibliographies are filled
+
+    def run(self, **_: Any) -> None:
+        for citation in list(self.document.findall(nodes.citation)):
+            anchor = nodes.target(ids=citation["ids"])
+            citation.parent.replace(citation, box("work", anchor, *citation.children[1:]))
+
+
+def setup(app: Sphinx) -> None:
+    app.setup_extension("sphinxcontrib.bibtex")
+    app.add_directive("bibliography", PageBibliography, override=True)
+    app.add_post_transform(PlainReferences)

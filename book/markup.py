@@ -1,0 +1,85 @@
+"""The pieces from which cards and lists of claims are put together."""
+
+from docutils import nodes
+from docutils.statemachine import StringList
+from sphinx import addnodes
+from sphinx.application import Sphinx
+from sphinx.util.docutils import SphinxDirective
+from sphinx.writers.html5 import HTML5Translator
+
+from .ledger import Entry
+
+DAGGER = "The error may come from our machine-extracted copy of the paper, not from the paper."
+
+
+class Box(nodes.container):
+    """A block with an HTML `tag` and `html` attributes of its own; in print, a plain container."""
+
+
+def box(kind: str, *children: nodes.Node, tag: str = "div", **html: str) -> Box:
+    return Box("", *children, classes=kind.split(), tag=tag, html=html)
+
+
+def span(kind: str, text: str) -> nodes.inline:
+    return nodes.inline("", text, classes=kind.split())
+
+
+def line(*items: nodes.Node) -> nodes.paragraph:
+    """A paragraph of the items, with a space between them."""
+    spaced = [node for item in items for node in (nodes.Text(" "), item)]
+    return nodes.paragraph("", "", *spaced[1:])
+
+
+def badge(entry: Entry) -> nodes.inline:
+    return span(f"badge-{entry.verdict}", entry.verdict.capitalize())
+
+
+def remarks(entry: Entry) -> list[nodes.Node]:
+    """What qualifies a verdict: its severity, the dagger, and whether the claim is our own."""
+    found: list[nodes.Node] = []
+    if entry.extraction:
+        found.append(nodes.abbreviation("", "†", explanation=DAGGER))
+    if entry.severity:
+        found.append(span(f"claim-tag severity-{entry.severity}", f"severity: {entry.severity}"))
+    if entry.ours:
+        found.append(span("claim-tag", "this book’s result"))
+    return found
+
+
+def link(entry: Entry, text: str) -> addnodes.pending_xref:
+    """A link to the entry's card."""
+    return addnodes.pending_xref(
+        "",
+        span("claim-place", text),
+        refdomain="std",
+        reftype="ref",
+        reftarget=entry.label,
+        refexplicit=True,
+        refwarn=True,
+    )
+
+
+def passage(directive: SphinxDirective, entry: Entry, field: str, lead: str = "") -> list[Box]:
+    """One of the entry's Markdown fields, parsed; nothing if it is empty."""
+    if not (text := entry.markdown.get(field)):
+        return []
+    parsed = box(f"claim-{field}")
+    directive.state.nested_parse(StringList(text.splitlines()), directive.content_offset, parsed)
+    if lead:
+        if not isinstance(parsed[0], nodes.paragraph):
+            parsed.insert(0, nodes.paragraph())
+        first = next(parsed.findall(nodes.paragraph))
+        first.insert(0, [nodes.strong("", lead), nodes.Text(" ")])
+    return [parsed]
+
+
+def _open(writer: HTML5Translator, node: Box) -> None:
+    writer.body.append(writer.starttag(node, node["tag"], **node["html"]))
+
+
+def _close(writer: HTML5Translator, node: Box) -> None:
+    writer.body.append(f"</{node['tag']}>\n")
+
+
+def setup(app: Sphinx) -> None:
+    app.add_node(Box, html=(_open, _close))

@@ -1,0 +1,62 @@
+"""Handing Sphinx freshly executed notebooks, and their ledger, before it reads any page.
+
+With ``BOOK_STORED=1`` in the environment, the outputs stored in the notebooks are used instead.
+"""
+
+import os
+from pathlib import Path
+
+import nbformat
+from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
+from sphinx.errors import SphinxError
+from sphinx.util import logging
+
+from .execute import NotebookError, execute_all, read
+from .ledger import MIME, Entry, LedgerError, collect, recorded
+
+_log = logging.getLogger(__name__)
+
+
+class ChapterError(SphinxError):
+    category = "Error in a chapter"
+
+
+def ledger(env: BuildEnvironment) -> list[Entry]:
+    """The ledger of the build in progress."""
+    return vars(env)["book_ledger"]
+
+
+def setup(app: Sphinx) -> None:
+    sources: dict[str, str] = {}
+
+    def substitute(_: Sphinx, page: str, source: list[str]) -> None:
+        source[0] = sources.get(page, source[0])
+
+    app.connect("builder-inited", lambda app: sources.update(_prepare(app)))
+    app.connect("source-read", substitute)
+    # Any page may count or list verdicts, so none is ever taken from an earlier build.
+    app.connect("env-get-outdated", lambda _, env, *changes: sorted(env.found_docs))
+
+
+def _prepare(app: Sphinx) -> dict[str, str]:
+    """Collect the ledger, and return each notebook's text with a card in place of each entry."""
+    files = {page: Path(app.srcdir, f"{page}.ipynb") for page in app.config.external_site_map}
+    paths = {page: path for page, path in files.items() if path.exists()}
+    try:
+        if os.environ.get("BOOK_STORED") == "1":
+            by_path = {path: read(path) for path in paths.values()}
+        else:
+            _log.info("executing %d notebooks", len(paths))
+            by_path = {}
+            for run in execute_all(paths.values()):
+                _log.info("%s", run)
+                by_path[run.path] = run.notebook
+        notebooks = {page: by_path[path] for page, path in paths.items()}
+        vars(app.env)["book_ledger"] = collect(notebooks)
+    except (NotebookError, LedgerError) as error:
+        raise ChapterError(str(error)) from None
+    for notebook in notebooks.values():
+        for output in recorded(notebook):
+            output.data = {"text/markdown": f"```{{claim-card}} {output.data[MIME]['id']}\n```"}
+    return {page: nbformat.writes(notebook) for page, notebook in notebooks.items()}
