@@ -62,49 +62,74 @@ def is_gain(coefficient: sp.Expr) -> bool:
 def flows(model: Model) -> list[Flow]:
     """Pair what leaves one equation with what enters another. The flows add up to the equations."""
     varying = {*model.states, TIME}
-    varying |= {name for name in model.definitions if model.expand(name).free_symbols & varying}
-    hidden = {d: model.definitions[d] for d in model.definitions if model.expand(d) == 0}
-    by_part: dict[sp.Expr, Values] = defaultdict(dict)
-    for state, rate in model.written.items():
-        for part, coefficient in terms(rate.xreplace(hidden), varying, whole=True).items():
-            by_part[part][state] = coefficient
+    bodies = {name: model.expand(name) for name in model.definitions}
+    varying |= {name for name, body in bodies.items() if body.free_symbols & varying}
+    # A shorthand such as k = sigma + mu hides two flows, and one that is 0 is no flow.
+    opened = {
+        name: body
+        for name, body in bodies.items()
+        if body == 0 or (name not in varying and body.is_Add and not body.is_number)
+    }
     rates: dict[tuple[sp.Symbol | None, sp.Symbol | None], sp.Expr] = defaultdict(lambda: sp.S.Zero)
+    by_part: dict[sp.Expr, Values] = defaultdict(dict)
+    for state, written in model.written.items():
+        rate = written.xreplace(opened)
+        births = sp.Add(*(t for t in sp.Add.make_args(rate) if _is_birth(t, state, varying)))
+        rates[None, state] += births
+        for part, coefficient in terms(rate - births, varying, whole=True).items():
+            by_part[part][state] = coefficient
     for part, coefficients in by_part.items():
-        losses = {x: _pieces(c, -1) for x, c in coefficients.items() if _pieces(c, -1)}
-        owners = [
-            x for x in losses if model.expand(part).has(x) and not _is_fraction(coefficients[x])
-        ]
-        left = dict(coefficients)
-        for target, gain in coefficients.items():
-            source = next((x for x in owners if x != target and _feeds(losses[x], gain)), None)
-            if source is not None and target not in owners:
-                rates[source, target] += gain * part
-                left[source] += left.pop(target)
-        for state, rest in left.items():
-            rest = sp.expand(rest) if state in owners else rest
-            lost = -sp.Add(*_pieces(rest, -1)) if state in owners else 0 if is_gain(rest) else rest
-            rates[state, None] += sp.factor_terms(-lost) * part
-            rates[None, state] += (rest - lost) * part
-    return [Flow(source, target, rate) for (source, target), rate in rates.items() if rate != 0]
+        gains = {x: _side(c, True) for x, c in coefficients.items()}
+        losses = {x: -_side(c, False) for x, c in coefficients.items()}
+        owners = [x for x, loss in losses.items() if loss != 0 and model.expand(part).has(x)]
+        for source in owners:
+            whole = losses[source]
+            for target in sorted(gains, key=lambda x: sp.count_ops(gains[x])):
+                gain = gains[target]
+                if target in owners or not _feeds(whole, gain):
+                    continue
+                rest = sp.expand(losses[source] - gain)
+                if not model.expand(rest).xreplace(model.values).is_negative:
+                    rates[source, target] += gain * part
+                    gains[target], losses[source] = sp.S.Zero, rest
+            if losses[source] != whole and losses[source].free_symbols:
+                losses[source] = _factored(losses[source])
+        for state in coefficients:
+            rates[None, state] += gains[state] * part
+            rates[state, None] += losses[state] * part
+    return [
+        Flow(source, target, sp.collect(rate, source) if source and rate.is_Add else rate)
+        for (source, target), rate in rates.items()
+        if rate != 0
+    ]
 
 
-def _pieces(coefficient: sp.Expr, sign: int) -> list[sp.Expr]:
-    """The terms of that sign in a constant, without their sign."""
-    found = sp.Add.make_args(sp.expand_mul(coefficient, deep=False))
-    return [sign * term for term in found if is_gain(sign * term)]
+def _is_birth(term: sp.Expr, state: sp.Symbol, varying: Collection[sp.Symbol]) -> bool:
+    """Whether this is a gain such as mu*(S + I + R) to S, which takes nobody from I or R."""
+    constant, total = term.as_independent(*term.free_symbols.intersection(varying), as_Add=False)
+    return total.is_Add and state in total.args and total.is_positive and is_gain(constant)
 
 
-def _is_fraction(coefficient: sp.Expr) -> bool:
-    """Whether this is a product such as (1 - p)*sigma, whose minus sign is no loss."""
-    return not coefficient.is_Add and is_gain(coefficient)
+def _side(coefficient: sp.Expr, gain: bool) -> sp.Expr:
+    """The gains in a constant, or the losses. A product such as (1 - p)*sigma stays whole."""
+    found = sp.Add.make_args(coefficient)
+    if 1 in found or -1 in found:  # a share, 1 - p
+        found = (coefficient,)
+    return sp.Add(*(term for term in found if is_gain(term) == gain))
 
 
-def _feeds(losses: list[sp.Expr], gain: sp.Expr) -> bool:
-    """Whether each part of `gain` is one of `losses`, or a fraction of one."""
-    pieces = _pieces(gain, 1)
-    return bool(pieces) and all(
-        any(sp.denom(piece / loss).is_number for loss in losses) for piece in pieces
+def _feeds(loss: sp.Expr, gain: sp.Expr) -> bool:
+    """Whether each term of `gain` is a term of `loss`, or a multiple of one."""
+    losses, gains = (sp.Add.make_args(_side(sp.expand(x), True)) for x in (loss, gain))
+    return 0 not in (*gains, *losses) and all(
+        any(sp.denom(piece / lost).is_number for lost in losses) for piece in gains
     )
+
+
+def _factored(rest: sp.Expr) -> sp.Expr:
+    """What is left of a loss, with gamma - p*gamma written as (1 - p)*gamma."""
+    kept = [term for term in sp.Add.make_args(rest) if term.is_Symbol]
+    return sp.collect(rest, kept) if kept else rest
 
 
 def populations(model: Model) -> list[list[sp.Symbol]]:

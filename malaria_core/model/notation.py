@@ -52,8 +52,7 @@ def displayed(left: Any, terms: Iterable[sp.Expr]) -> Text:
     head = left if isinstance(left, Text) else Text(plain(left), latex(left))
 
     def lines(write: Any, between: str) -> str:
-        texts = [write(term) for term in listed]
-        return between.join([texts[0], *(t if t.startswith("-") else f"+ {t}" for t in texts[1:])])
+        return between.join(signed(map(write, listed)))
 
     body = lines(latex, r" \\ &")
     return Text(
@@ -116,7 +115,8 @@ def latex(item: Any) -> str:
         return f"{latex(item.left)} {relation} {latex(item.right)}"
     if not isinstance(item, sp.Basic | sp.MatrixBase) or getattr(item, "is_Number", False):
         return re.sub(r"(\b1)?e(-?\d+)", _power_of_ten, number(item))
-    return _Latex({"ln_notation": True, "mat_delim": "("}).doprint(item)
+    text = _Latex({"ln_notation": True, "mat_delim": "("}).doprint(item)
+    return text.replace("|", r"\vert ")  # a bar would end a cell of a Markdown table
 
 
 def _power_of_ten(match: re.Match[str]) -> str:
@@ -130,7 +130,7 @@ def name_parts(name: sp.Symbol) -> tuple[str, str, str]:
     if name in (R0, TIME):
         return ("R", "0", "") if name == R0 else ("t", "", "")
     stem, _, upper = name.name.partition("^")
-    short = re.fullmatch(r"([^\W\d_]+)(?:_([^\W_]{1,4})|([0-9]+))", stem)
+    short = re.fullmatch(r"([^\W\d_]+)(?:_([^\W_]+)|([0-9]+))", stem)
     if short and (len(short[1]) == 1 or short[1] in _GREEK):
         return short[1], short[2] or short[3], upper
     return stem, "", upper
@@ -163,33 +163,108 @@ class _Latex(LatexPrinter):
     def _print_Float(self, expr: sp.Float) -> str:
         return latex(expr)
 
+    def _print_Rational(self, expr: sp.Rational) -> str:
+        return latex(expr) if _is_decimal(expr) else super()._print_Rational(expr)
+
     def _print_Mul(self, expr: sp.Expr) -> str:
-        """Constants before states, as papers write them: lower case before upper."""
-        if expr.is_Mul and all(not f.is_Number for f in expr.args[1:]):
-            self._settings["order"], order = "none", self._settings["order"]
-            factors = sorted(expr.args, key=_reading_order)
-            try:
-                return super()._print_Mul(sp.Mul._from_args(tuple(factors)))
-            finally:
-                self._settings["order"] = order
-        return super()._print_Mul(expr)
+        """As papers write a product: the sign, a number, the constants, then the states."""
+        size, rest = expr.as_coeff_Mul()
+        if any(factor.is_Number for factor in sp.Mul.make_args(rest)):
+            return super()._print_Mul(expr)
+        above, below = [], []
+        for factor in sp.Mul.make_args(rest):
+            if factor.is_Pow and factor.exp.is_Number and factor.exp < 0:
+                below.append(factor.base**-factor.exp)
+            elif _is_loss(factor) and factor.is_Add:
+                above.append(-factor)
+                size = -size
+            else:
+                above.append(factor)
+        top, bottom = (abs(size), sp.S.One) if _is_decimal(size) else abs(size).as_numer_denom()
+        sign = "- " if size < 0 else ""
+        if not below and bottom == 1:
+            return sign + self._product([top, *above], alone=False)
+        return (
+            rf"{sign}\frac{{{self._product([top, *above])}}}{{{self._product([bottom, *below])}}}"
+        )
 
-    def _as_ordered_terms(self, expr: sp.Expr, order: str | None = None) -> list[sp.Expr]:
-        """Gains before losses."""
-        return sorted(expr.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
+    def _product(self, factors: list[sp.Expr], alone: bool = True) -> str:
+        kept = sorted((factor for factor in factors if factor != 1), key=_reading_order)
+        bare = alone and len(kept) == 1
+        texts = [
+            rf"\left({self._print(f)}\right)" if f.is_Add and not bare else self._print(f)
+            for f in kept
+        ]
+        joined = texts[0] if texts else "1"
+        for text in texts[1:]:
+            words = r"\mathrm" in joined or text.startswith(r"\mathrm")
+            joined += (r" \cdot " if text[0].isdigit() else r" \, " if words else " ") + text
+        return joined
+
+    def _print_Add(self, expr: sp.Expr, order: str | None = None) -> str:
+        return " ".join(signed(self._print(term) for term in summands(expr)))
 
 
-def _reading_order(factor: sp.Expr) -> tuple[int, str]:
+def summands(expr: sp.Expr) -> list[sp.Expr]:
+    """The terms of a sum in reading order: gains before losses, and S before E before I."""
+
+    def key(term: sp.Expr) -> tuple[bool, int, list[int]]:
+        ranks = sorted(rank for x in term.free_symbols if (rank := _rank(x)) is not None)
+        return (True, -len(ranks), ranks) if _is_loss(term) else (False, bool(ranks), ranks)
+
+    return sorted(expr.as_ordered_terms(), key=key)
+
+
+def signed(texts: Iterable[str]) -> list[str]:
+    """Written terms, with a plus before each that needs one."""
+    return [f"+ {text}" if k and text[0] != "-" else text for k, text in enumerate(texts)]
+
+
+def _is_loss(term: sp.Expr) -> bool:
+    """Whether this is written with a minus in front, as (-a - b)*x is."""
+    if term.is_Add:
+        return all(map(_is_loss, term.args))
+    if term.is_Mul:
+        return sum(map(_is_loss, term.args)) % 2 == 1
+    return bool(term.is_Number and term.is_extended_negative)
+
+
+def _is_decimal(value: sp.Expr) -> bool:
+    """Whether a number is best written, in full, as a decimal: 0.35 is, and 1/2 or 1/7 is not."""
+    if not value.is_Rational or value.q < 5 or not 1e-300 < abs(value) < 1e300:
+        return False
+    return "/" not in (text := number(value)) and sp.Rational(text) == value
+
+
+def _rank(name: sp.Symbol) -> int | None:
+    """Where a name comes in the course of an infection, if it looks like a compartment's."""
+    base = name_parts(name)[0]
+    if name == R0 or not base[0].isupper() or spell(base) in _GREEK:
+        return None
+    return ("SELIAQTRV" + base[0]).index(base[0])
+
+
+def _reading_order(factor: sp.Expr) -> tuple[int, int, str]:
     base = factor.base if factor.is_Pow else factor
-    if not base.is_Symbol:
-        return (0 if factor.is_Number else 4 if base.is_Function else 2), str(factor)
-    letter = name_parts(base)[0]
-    return (3 if len(letter) == 1 and letter.isupper() else 1), base.name
+    if factor.is_number:
+        return 0, not factor.is_Number, str(factor)
+    if base.is_Symbol:
+        rank = _rank(base)
+        letter, lower, _ = name_parts(base)
+        if rank is None:  # b, then beta, then either with a subscript, then x or a whole word
+            greek = spell(letter) in _GREEK
+            late = not greek and (len(letter) > 1 or letter in "xyz")
+            return 2, 4 * late + 2 * bool(lower) + greek, base.name
+        return 4, 99 if letter[0] == "I" else rank, base.name
+    if base.is_Add and not (factor.is_Pow and factor.exp.is_Rational and factor.exp.q > 1):
+        constant = all(_rank(x) is None for x in base.free_symbols)
+        return (1 if constant and 1 in base.args else 3), not constant, str(factor)
+    return 5, 0, str(factor)
 
 
 def _word(word: str, italic: bool = False) -> str:
     if spell(word) in _GREEK:
         return "\\" + spell(word)
-    if word.isascii() and word.isalnum() and (italic or len(word) == 1):
+    if word.isascii() and word.isalnum() and len(word) <= (3 if italic else 1):
         return word
     return r"\mathrm{" + word.replace("_", r"\_") + "}"

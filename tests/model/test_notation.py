@@ -1,0 +1,100 @@
+import random
+import re
+
+import pytest
+import sympy as sp
+from markdown_it import MarkdownIt
+from matplotlib.mathtext import MathTextParser
+
+from malaria_core.model.expression import Parser, star, symbol
+from malaria_core.model.files import library, load
+from malaria_core.model.notation import displayed, escape, latex, number, plain, say
+
+
+def read(text):
+    return Parser(text, {name: symbol(name) for name in re.findall(r"[^\W\d]\w*", text)}).formula()
+
+
+@pytest.mark.parametrize(
+    ("typed", "printed"),
+    [
+        ("-I_m*S_h*beta_h*nu", r"- \nu \beta_{h} S_{h} I_{m}"),
+        ("I*S*beta/N", r"\frac{\beta S I}{N}"),
+        ("E*alpha*(1 - p)", r"\left(1 - p\right) \alpha E"),
+        ("-(a + b)*E + c*S", r"c S - \left(a + b\right) E"),
+        ("R + I + E + S", "S + E + I + R"),
+        ("0.35*S - I/2", r"0.35 S - \frac{I}{2}"),
+        ("2e-7*S", r"2\times 10^{-7} S"),
+        ("β_h", r"\beta_{h}"),
+        ("lambda", r"\lambda"),
+        ("S1", "S_{1}"),
+        ("beta_human", r"\beta_{\mathrm{human}}"),
+        ("x__1", r"\mathrm{x\_\_1}"),
+        ("rate*Susceptible_Human", r"\mathrm{rate} \, \mathrm{Susceptible\_Human}"),
+        ("больные", r"\mathrm{больные}"),
+    ],
+)
+def test_formulas_read_as_papers_print_them(typed, printed):
+    assert latex(read(typed)) == printed
+    MathTextParser("path").parse(f"${printed}$")
+
+
+def test_a_starred_state_takes_a_power():
+    assert latex(star(symbol("S_h")) ** 2) == r"\left(S_{h}^{*}\right)^{2}"
+
+
+def test_printing_never_changes_a_formula():
+    rng = random.Random(1)
+
+    def grow(depth):
+        if depth == 0:
+            return rng.choice(["a", "b", "S", "I", "(-1)", "3", "0.35", "(2/7)"])
+        left, right = grow(depth - 1), grow(rng.randrange(depth))
+        shapes = ["({} + {})", "(-{} - {})", "({}*{})", "({}/({}^2 + a))", "(-{}*{}^2)"]
+        return rng.choice(shapes).format(left, right)
+
+    point = {symbol(name): sp.Rational(k + 2, 11) for k, name in enumerate("abSI")}
+    for _ in range(200):
+        expr = read(grow(4))
+        text = re.sub(r"\\left|\\right|\\,|\\cdot", "", latex(expr)).replace(r"\times", " ")
+        while "{" in text:
+            text = re.sub(r"\^\{([^{}]*)\}", r"^(\1)", text)
+            text = re.sub(r"\\frac\{([^{}]*)\}\{([^{}]*)\}", r"((\1)/(\2))", text)
+        text = re.sub(r"(?<=[\w)]) +(?=[\w(])", "*", text)
+        assert read(text).xreplace(point) == expr.xreplace(point), latex(expr)
+        assert read(plain(expr)).xreplace(point) == expr.xreplace(point)
+
+
+@pytest.mark.parametrize("name", library())
+def test_matplotlib_typesets_every_library_equation(name):
+    model = load(name)
+    for rate in (*model.written.values(), *model.definitions.values()):
+        assert MathTextParser("path").parse(f"${latex(rate)}$").width > 0
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (sp.Rational(1, 7), "1/7"),
+        (sp.Rational("0.000123456789"), "0.000123456789"),
+        (2.6789123, "2.67891"),
+        (-0.0, "0"),
+        (4.2e-7, "4.2e-7"),
+        (1234567.8, "1234568"),
+        (1 - 2j, "1 - 2i"),
+    ],
+)
+def test_numbers(value, text):
+    assert number(value) == text
+
+
+def test_a_users_text_survives_markdown():
+    text = r"<b>$5 | *a* _b_ \alpha [c](d) &amp; `e` {f}"
+    (paragraph,) = [token for token in MarkdownIt().parse(escape(text)) if token.children]
+    assert [(child.type, child.content) for child in paragraph.children] == [("text", text)]
+
+
+def test_a_passage_has_both_forms():
+    passage = say("{} for {}", read("beta*S"), "a_b")
+    assert (repr(passage), passage.markdown) == ("S*beta for a_b", r"$\beta S$ for a\_b")
+    assert displayed(symbol("V"), [read("a"), read("-b")]).plain.split() == ["V", "=", "a", "-b"]
