@@ -1,0 +1,214 @@
+"""The flow diagram of a model, laid out from the measured sizes of its labels.
+
+Each population is a column of boxes, and columns face each other in pairs. A flow to the next
+box goes straight down. Every other flow meets the outer side of a box in a horizontal band of
+its own, and runs up or down in a lane beyond all the labels. The inner side is kept for the
+dashed links that show who infects whom. So nothing can cross a label. Lengths are in points.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import sympy as sp
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
+from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
+from matplotlib.path import Path
+from matplotlib.text import Text
+
+from ..model.flows import Flow, flows, populations
+from ..model.model import Label, Model
+from ..model.notation import summands
+from .style import GREY, INK, VERMILION, WIDTH, colour, literal, maths, unit
+
+Point = tuple[float, float]
+_CHANNEL, _STUB, _LANE, _PAD = 36, 26, 11, 6
+
+
+def diagram(model: Model) -> Figure:
+    """Boxes for the states, and arrows labelled with the rates of flow between them."""
+    figure = plt.figure(layout="none", facecolor="white")
+    ax = figure.add_axes((0, 0, 1, 1))
+    ax.set_axis_off()
+    groups, found = populations(model), flows(model)
+    columns: list[_Column] = []
+    top = 0.0
+    for first in range(0, len(groups), 2):
+        pair = [
+            _Column(ax, model, group, found, side, top)
+            for group, side in zip(groups[first : first + 2], (-1, 1), strict=False)
+        ]
+        top = max(column.bottom for column in pair) + 30
+        columns += pair
+    bottom = top - 30
+    left = -max(column.reach for column in columns[::2])
+    right = max((column.reach for column in columns[1::2]), default=_CHANNEL / 2)
+    if len(columns) <= 2 and _draw_infection(ax, model, found, columns):
+        note = ax.text(0, 0, "dashed: who infects whom", color=GREY, size=10, ha="center", va="top")
+        note.set_position((0 if len(columns) == 2 else (left + right) / 2, bottom + 14))
+        bottom += 14 + _size(note)[1]
+    width, height = max(right - left + 16, 72 * WIDTH), bottom + 16
+    ax.set(xlim=((left + right - width) / 2, (left + right + width) / 2), ylim=(bottom + 8, -8))
+    figure.set_size_inches(width / 72, height / 72)
+    figure.set_dpi(min(figure.dpi, 72 * (3e7 / (width * height)) ** 0.5))  # at most 30 megapixels
+    return figure
+
+
+class _Column:
+    """Draws one population. `side` is -1 for a left column and 1 for a right one; y runs down."""
+
+    def __init__(
+        self,
+        ax: Axes,
+        model: Model,
+        states: Sequence[sp.Symbol],
+        found: Sequence[Flow],
+        side: int,
+        top: float,
+    ) -> None:
+        self.ax, self.side = ax, side
+        self.boxes: dict[sp.Symbol, Point] = {}  # the middle of each box's inner edge
+        self.spine: dict[Flow, Point] = {}  # the middle of each arrow that goes straight down
+        own = [flow for flow in found if flow.source in states or flow.target in states]
+        names = {state: self._name(model, state) for state in states}
+        width = max(44, *(_size(text)[0] + 16 for texts in names.values() for text in texts))
+        self.middle, self.edge = _CHANNEL + width / 2, _CHANNEL + width
+        self.reach, self.bottom = self.edge, top  # how far the drawing extends, outwards and down
+        if (title := unit(model, states)) and len(title) <= 24:
+            heading = self._text(title[0].upper() + title[1:], 11, weight="bold")
+            inner = max(_PAD, self.middle - _size(heading)[0] / 2)
+            self._put(heading, inner, top + _size(heading)[1] / 2)
+            self.bottom += _size(heading)[1] + 8
+        ports: dict[Flow, dict[sp.Symbol, float]] = {}
+        for above, state in zip((None, *states), states, strict=False):
+            down = next((flow for flow in own if flow[:2] == (above, state)), None)
+            if down:
+                own.remove(down)
+                self._descend(down)
+            elif above:
+                self.bottom += 24
+            below = (*states, state)[states.index(state) + 1]
+            beside = [f for f in own if state in f[:2] and f[:2] != (state, below)]
+            for flow, y in self._box(state, names[state], beside).items():
+                if flow.source and flow.target:
+                    ports.setdefault(flow, {})[state] = y
+        self._route(ports)
+
+    def _descend(self, flow: Flow) -> None:
+        label, start = self._rate(flow), self.bottom
+        self.bottom += max(32, _size(label)[1] + 2 * _PAD)
+        self._arrow([(self.middle, start), (self.middle, self.bottom)])
+        self._put(label, self.middle + _PAD + 2, (start + self.bottom) / 2)
+        self.spine[flow] = (self.side * self.middle, (start + self.bottom) / 2 - 2)
+
+    def _box(self, state: sp.Symbol, name: list[Text], beside: list[Flow]) -> dict[Flow, float]:
+        """Draw a box, with a band for each flow at its side. Return the height of each flow."""
+        beside = sorted(beside, key=lambda flow: (flow.source == state, flow.target is None))
+        labels = {f: self._rate(f) for f in beside if f.source in (state, None)}
+        bands = [
+            _size(labels[f])[1] + (13 if f.source and f.target else 4) if f in labels else 12
+            for f in beside
+        ]
+        lines = [_size(text)[1] + 2 for text in name]
+        height = max(42, sum(bands), sum(lines) + 8)
+        centre = self.bottom + height / 2
+        corner = (min(self.side * _CHANNEL, self.side * self.edge), self.bottom)
+        ink, shape = colour(state), "round,pad=0,rounding_size=6"
+        pen: dict[str, Any] = {"facecolor": to_rgba(ink, 0.14), "edgecolor": ink, "lw": 1.6}
+        self.ax.add_artist(FancyBboxPatch(corner, self.edge - _CHANNEL, height, shape, **pen))
+        self.boxes[state] = (self.side * _CHANNEL, centre)
+        self.bottom += height
+        for text, y in zip(name, _stack(lines, centre), strict=True):
+            self._put(text, self.middle - _size(text)[0] / 2, y)
+        heights = {}
+        for flow, band, y in zip(beside, bands, _stack(bands, centre), strict=True):
+            heights[flow] = y
+            if not (flow.source and flow.target):
+                ends = [(self.edge, y), (self.edge + _STUB, y)]
+                self._arrow(ends if flow.source else ends[::-1])
+                self._put(labels[flow], self.edge + _STUB + 4, y)
+            elif flow in labels:
+                self._put(labels[flow], self.edge + _PAD + 2, y - 0.5)
+                heights[flow] = y + band / 2 - 4
+        return heights
+
+    def _route(self, ports: dict[Flow, dict[sp.Symbol, float]]) -> None:
+        """Give each flow the nearest lane that is free over its span, the shortest flow first."""
+        first = self.reach + _LANE
+        taken: list[tuple[int, float, float]] = []
+        for flow in sorted(ports, key=lambda flow: np.ptp(list(ports[flow].values()))):
+            start, end = ports[flow][flow.source], ports[flow][flow.target]
+            low, high = sorted((start, end))
+            busy = {lane for lane, a, b in taken if a < high and low < b}
+            lane = min(set(range(len(busy) + 1)) - busy)
+            taken.append((lane, low, high))
+            x = first + _LANE * lane
+            self._arrow([(self.edge, start), (x, start), (x, end), (self.edge, end)])
+            self.reach = max(self.reach, x)
+
+    def _name(self, model: Model, state: sp.Symbol) -> list[Text]:
+        meaning = model.labels.get(state.name, Label()).description
+        below = [self._text(literal(meaning), 9.5)] if 0 < len(meaning) <= 16 else []
+        return [self._text(maths(state), 15), *below]
+
+    def _rate(self, flow: Flow) -> Text:
+        label = self._text(maths(flow.rate), 12.5)
+        if _size(label)[0] > 150 and flow.rate.is_Add:  # one term a line
+            lines = "\n+ ".join(map(maths, summands(flow.rate)))
+            label.set_text(lines.replace("\n+ $-", "\n$-"))
+        return label
+
+    def _text(self, text: str, size: float, **more: Any) -> Text:
+        inner = "right" if self.side < 0 else "left"
+        return self.ax.text(0, 0, text, size=size, color=INK, ha=inner, va="center", **more)
+
+    def _put(self, text: Text, inner: float, y: float) -> None:
+        text.set_position((self.side * inner, y))
+        self.reach = max(self.reach, inner + _size(text)[0])
+
+    def _arrow(self, points: Sequence[Point]) -> None:
+        _arrow(self.ax, Path([(self.side * x, y) for x, y in points]), color=INK)
+
+
+def _draw_infection(ax: Axes, model: Model, found: list[Flow], columns: list[_Column]) -> bool:
+    """Link each infectious state to the flow it drives, if all such links can be drawn clearly."""
+    boxes = {state: point for column in columns for state, point in column.boxes.items()}
+    spine = {flow: point for column in columns for flow, point in column.spine.items()}
+    healthy = dict.fromkeys(model.infected, sp.S.Zero)
+    links = []
+    for flow in found:
+        if flow.target in healthy and flow.source not in healthy:
+            rate = model.expand(flow.rate)
+            for state in model.infected:
+                drives = rate.has(state) and rate.xreplace(healthy | {state: state}) != 0
+                own_growth = flow.source is None and state == flow.target and flow not in spine
+                if drives and not own_growth:
+                    links.append((state, flow))
+    if not 0 < len(links) <= 6 or any(flow not in spine for _, flow in links):
+        return False
+    for state, flow in links:
+        (x, y), (tip, level) = boxes[state], spine[flow]
+        side = np.sign(tip)
+        points = [(x, y), (0, y), (0, level), (side * _CHANNEL, level), (tip - 10 * side, level)]
+        curve = Path(points, [Path.MOVETO, *[Path.CURVE4] * 3, Path.LINETO])
+        _arrow(ax, curve, "-", color=VERMILION, linestyle=(0, (3, 2)))
+        _arrow(ax, Path([points[-1], (tip - 3 * side, level)]), color=VERMILION)
+    return True
+
+
+def _arrow(ax: Axes, path: Path, head: str = "-|>", **pen: Any) -> None:
+    ax.add_artist(FancyArrowPatch(path=path, arrowstyle=head, mutation_scale=12, lw=1.2, **pen))
+
+
+def _size(text: Text) -> Point:
+    box = text.get_window_extent()
+    scale = 72 / text.figure.dpi
+    return box.width * scale, box.height * scale
+
+
+def _stack(heights: Sequence[float], centre: float) -> list[float]:
+    """The middles of bands of these heights, piled up around `centre`."""
+    return list(centre - sum(heights) / 2 + np.cumsum(heights) - np.array(heights) / 2)

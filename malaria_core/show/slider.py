@@ -1,0 +1,177 @@
+"""The explorer: a slider that moves a parameter, in a page with no kernel and no network."""
+
+import base64
+import hashlib
+import html
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import sympy as sp
+
+from ..analysis.reproduction import next_generation
+from ..model.errors import ModelError, NotApplicable
+from ..model.model import Label, Model, pick
+from ..model.notation import latex, name_parts, number
+from ..solve.trajectory import Trajectory, simulate
+from .plots import Name, courses, dress, grid, panels
+from .style import STYLE, rounded
+from .tables import table
+
+_MOST_FRAMES = 101
+
+
+@dataclass(frozen=True, repr=False)
+class Explorer:
+    """Displays as a slider in a browser, as a still picture in print, and otherwise as text."""
+
+    html: str
+    png: bytes
+    text: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> dict[str, str]:
+        still = base64.b64encode(self.png).decode()
+        return {"text/html": self.html, "image/png": still, "text/plain": self.text}
+
+
+def explorer(
+    model: Model,
+    parameter: Name,
+    values: Iterable[float],
+    until: float,
+    *,
+    states: Name | Iterable[Name] | None = None,
+) -> Explorer:
+    """The trajectories and R0 at each of `values` of a parameter, with a slider to choose one."""
+    name = pick("parameter", parameter, model.parameters)
+    levels = sorted({float(value) for value in values})
+    if not 2 <= len(levels) <= _MOST_FRAMES:
+        raise ModelError(f"a slider needs from 2 to {_MOST_FRAMES} different values of {name}")
+    groups = panels(model, states)
+    runs = [simulate(model.set({name: level}), until) for level in levels]
+    r0s = [_r0(run.model) for run in runs]
+    ends = (0, len(levels) - 1)
+    titles = [
+        f"${latex(name)} = {latex(rounded(levels[k]))}$: {_threshold(r0s[k], '$R_0$')}"
+        for k in ends
+    ]
+    start = int(np.argmin(np.abs(np.array(levels) - float(model.values[name]))))
+    with plt.rc_context(STYLE | {"svg.fonttype": "path", "path.simplify_threshold": 0.15}):
+        svg = _frames(runs, groups, start)
+        png = _still([runs[k] for k in ends], groups, titles)
+    shown = [state for group in groups for state in group]
+    rows = [[rounded(levels[k]), _threshold(r0s[k], "R0"), *_end(runs[k], shown)] for k in ends]
+    text = f"At time {number(until)}:\n{table([name, 'threshold', *shown], rows)}"
+    label = model.labels.get(name.name, Label())
+    readings = [
+        f"{_html(name)} = {number(level, 4)}{html.escape(f' ({label.unit})' if label.unit else '')}"
+        f": <strong>{_threshold(r0, '<i>R</i><sub>0</sub>')}</strong>"
+        for level, r0 in zip(levels, r0s, strict=True)
+    ]
+    about = (
+        f"{', '.join(map(str, shown))} against time, for the chosen value of {name}. "
+        + " ".join(f"At {name} = {number(levels[k], 4)}, {_threshold(r0s[k], 'R0')}." for k in ends)
+    )
+    caption = f"{_html(name)}, {html.escape(label.description)}".removesuffix(", ")
+    return Explorer(_page(svg, about, caption, readings, start), png, text)
+
+
+def _r0(model: Model) -> float | None:
+    try:
+        return next_generation(model).value
+    except NotApplicable:
+        return None
+
+
+def _threshold(r0: float | None, name: str) -> str:
+    if r0 is None:
+        return f"{name} is not defined"
+    if abs(r0 - 1) < 1e-9:
+        return f"{name} = 1, the threshold"
+    digits = next(d for d in range(3, 12) if number(r0, d) != "1")
+    return f"{name} = {number(r0, digits)}, {'above' if r0 > 1 else 'below'} 1"
+
+
+def _end(run: Trajectory, states: Sequence[sp.Symbol]) -> list[float]:
+    """The last values to 3 digits, with what is within the solver's error of 0 as 0."""
+    series = [run[state] for state in states]
+    return [rounded(y[-1], 3) if abs(y[-1]) > 1e-5 * np.abs(y).max() else 0.0 for y in series]
+
+
+def _frames(runs: Sequence[Trajectory], groups: list[list[sp.Symbol]], start: int) -> str:
+    """One SVG picture that holds the lines of every run, with only those of `start` showing."""
+    figure, axes = grid(len(groups))
+    plt.close(figure)
+    for ax, group in zip(axes, groups, strict=True):
+        frames = [courses(ax, run, group) for run in runs]
+        dress(ax, runs[0].model, group, frames[0])
+        for k, lines in enumerate(frames):
+            for line in lines:
+                line.set(gid=f"frame-{k}", clip_on=False)
+    file = io.StringIO()
+    figure.savefig(
+        file, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+    )
+
+    def frame(match: re.Match[str]) -> str:
+        points = " ".join(f"{float(x):.1f}" for x in re.findall(r"-?[\d.]+", match[2]))
+        return f'<g {_frame(int(match[1]), start)}><path d="M{points}"'
+
+    svg = re.sub(r"(?s)<!--.*?-->|<style.*?</style>", "", file.getvalue())
+    svg = re.sub(r'<g id="frame-(\d+)">\s*<path d="([^"]*)"', frame, svg[svg.index("<svg") :])
+    svg = re.sub(r'<g id="[^"]*"', "<g", " ".join(svg.split())).replace("> <", "><")
+    svg = re.sub(r' (width|height)="[\d.]+pt"', "", svg)
+    prefix = "x" + hashlib.sha256(svg.encode()).hexdigest()[:6]  # pictures on a page share no id
+    return re.sub(r'( id="|href="#|url\(#)', rf"\1{prefix}", svg)
+
+
+def _frame(index: int, start: int) -> str:
+    return f'data-frame="{index}"' + ("" if index == start else ' style="display:none"')
+
+
+def _still(runs: Sequence[Trajectory], groups: list[list[sp.Symbol]], titles: list[str]) -> bytes:
+    """The first and last frames, side by side on the same scales."""
+    figure, axes = grid(2 * len(groups))
+    plt.close(figure)
+    for group, pair in zip(groups, zip(axes[::2], axes[1::2], strict=True), strict=True):
+        pair[1].sharey(pair[0])
+        for ax, run, title in zip(pair, runs, titles, strict=True):
+            dress(ax, run.model, group, courses(ax, run, group))
+            if group is groups[0] and (legend := ax.get_legend()):
+                legend.set_title(title)
+                legend.set_alignment("left")
+    file = io.BytesIO()
+    figure.savefig(file, format="png", metadata={"Software": None})
+    return file.getvalue()
+
+
+def _page(svg: str, about: str, caption: str, readings: list[str], start: int) -> str:
+    spans = "".join(f"<span {_frame(k, start)}>{text}</span>" for k, text in enumerate(readings))
+    look = "display:block;width:100%;height:auto;border-radius:4px;stroke-linejoin:round"
+    picture = f'<svg role="img" aria-label="{html.escape(about)}" style="{look}"{svg[4:]}'
+    script = Path(__file__).with_name("explorer.js").read_text(encoding="utf-8")
+    return (
+        '<div class="explorer tex2jax_ignore mathjax_ignore" style="max-width:46rem;padding:.4rem">'
+        '<label style="display:flex;flex-wrap:wrap;gap:.2rem 1rem;align-items:center">'
+        f'<span>{caption}</span><input type="range" min="0" max="{len(readings) - 1}" '
+        f'value="{start}" style="flex:1 1 14rem;min-height:2rem;accent-color:#0072B2"></label>'
+        f'<output style="display:block;margin:.2rem 0 .5rem">{spans}</output>'
+        f"{picture}</div>\n<script>\n{script}</script>"
+    )
+
+
+def _html(name: sp.Symbol) -> str:
+    base, lower, _ = name_parts(name)
+    if latex(sp.Symbol(base)) == f"\\{base}":
+        case = "CAPITAL" if base[0].isupper() else "SMALL"
+        base = unicodedata.lookup(f"GREEK {case} LETTER {base.upper().replace('MB', 'M')}")
+    return f"<i>{html.escape(base)}</i>" + (f"<sub>{html.escape(lower)}</sub>" if lower else "")

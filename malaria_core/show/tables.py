@@ -1,0 +1,131 @@
+"""Equations and tables, as Markdown in a notebook and as text elsewhere; and quoted numbers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from ..model.errors import ModelError
+from ..model.expression import symbol
+from ..model.model import Label, Model
+from ..model.notation import Text, latex, number, plain, say, signed, summands
+from .style import rounded
+
+if TYPE_CHECKING:
+    from ..analysis.equilibria import Equilibrium
+
+_LINE = 64  # characters of a typed formula that fit on a line of the page
+
+
+def table(header: Iterable[Any], rows: Iterable[Iterable[Any]]) -> Text:
+    """A table. A cell is text, a number, a formula or a `Text`."""
+    cells = [[say("{}", cell) for cell in row] for row in (header, *rows)]
+    for index, row in enumerate(cells):
+        if len(row) != len(cells[0]):
+            raise ModelError(
+                f"row {index} has {len(row)} cells, and the header has {len(cells[0])}"
+            )
+    texts = [[" ".join(cell.plain.split()) for cell in row] for row in cells]
+    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+    texts.insert(1, ["-" * width for width in widths])
+    marked = [[" ".join(cell.markdown.split()) for cell in row] for row in cells]
+    marked.insert(1, [":--"] * len(widths))
+    return Text(
+        "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in texts),
+        "\n".join(f"| {' | '.join(row)} |" for row in marked),
+    )
+
+
+def formula(left: str, right: Any) -> Text:
+    """One displayed equation. `left` is LaTeX, used as it is; `right` is a formula or a matrix."""
+    return Text(f"{left} = {plain(right)}", f"$$\n{left} = {latex(right)}\n$$")
+
+
+def equations(model: Model) -> Text:
+    """The equations as they were written, and then the definitions."""
+    rates = {rf"\frac{{d{latex(x)}}}{{dt}}": rate for x, rate in model.written.items()}
+    typed = [f"{x}' = {plain(rate)}" for x, rate in model.written.items()]
+    marked = _aligned(rates, r" \\[4pt]")
+    if model.definitions:
+        typed += ["where", *(f"{name} = {plain(body)}" for name, body in model.definitions.items())]
+        bodies = {latex(name): body for name, body in model.definitions.items()}
+        marked += "\n\nwhere\n\n" + _aligned(bodies, r" \\")
+    return Text("\n".join(typed), marked)
+
+
+def _aligned(sides: dict[str, sp.Expr], between: str) -> str:
+    """Equations aligned at their signs, each broken between terms where it is too long."""
+    rows = []
+    for left, right in sides.items():
+        row, length = f"{left} &=", 0
+        terms = summands(right)
+        for term, text in zip(terms, signed(map(latex, terms)), strict=True):
+            size = len(plain(term))
+            if length and length + size > _LINE:
+                row, length = row + r" \\ &\quad", 0
+            row, length = f"{row} {text}", length + size
+        rows.append(row)
+    return "$$\n\\begin{aligned}\n" + f"{between}\n".join(rows) + "\n\\end{aligned}\n$$"
+
+
+def parameters(model: Model, *scenarios: str) -> Text:
+    """The meaning, unit and value of each parameter, with a column for each scenario named."""
+    models = {name: model.scenario(name) for name in scenarios} or {"Value": model}
+    names = list(dict.fromkeys(name for each in models.values() for name in each.parameters))
+    labels = [model.labels.get(name.name, Label()) for name in names]
+    words = {"Meaning": [x.description for x in labels], "Unit": [x.unit for x in labels]}
+    columns = [("Symbol", names), *((head, cells) for head, cells in words.items() if any(cells))]
+    for head, each in models.items():
+        values = [each.expand(name).xreplace(each.values) for name in names]
+        columns.append((head, [v if v.is_Rational else float(v) for v in values]))
+    return table([head for head, _ in columns], zip(*(cells for _, cells in columns), strict=True))
+
+
+def equilibria(found: Iterable[Equilibrium]) -> Text:
+    """A column for each equilibrium: its state, stability, leading eigenvalue and residual."""
+    points = list(found)
+    if not points:
+        return say("No equilibrium was found.")
+    rows: list[list[Any]] = [
+        [symbol(name), *(float(point.state[name]) for point in points)] for name in points[0].state
+    ]
+    rows.append(["Stability", *(point.stability for point in points)])
+    rows.append(["Leading eigenvalue", *(_leading(point.eigenvalues) for point in points)])
+    rows.append(["Residual", *(_bound(point.residual) for point in points)])
+    return table(["", *(point.kind.capitalize() for point in points)], rows)
+
+
+def _leading(eigenvalues: Iterable[complex]) -> Text | float | str:
+    """The eigenvalue furthest to the right, to 4 digits and without its rounding noise."""
+    values = [complex(value) for value in eigenvalues]
+    if not values:
+        return "none"
+    first, noise = max(values, key=lambda value: value.real), 1e-12 * max(map(abs, values))
+    real = rounded(first.real) if abs(first.real) > noise else 0.0
+    imaginary = rounded(abs(first.imag))
+    if imaginary <= max(noise, 1e-6 * abs(real)):
+        return real
+    return Text(
+        f"{plain(real)} ± {plain(imaginary)}i", rf"${latex(real)} \pm {latex(imaginary)}\,i$"
+    )
+
+
+def _bound(residual: float) -> Text | float:
+    """A power of ten above the residual, coarse enough not to depend on the machine."""
+    if not math.isfinite(residual):
+        return residual
+    bound = 1e-9 if residual < 1e-9 else 10.0 ** (math.floor(math.log10(residual)) + 1)
+    return Text(f"< {plain(bound)}", f"$< {latex(bound)}$")
+
+
+def quote(**numbers: Any) -> None:
+    """Keep values, without showing them, for the book's prose to quote with `{glue:text}`."""
+    try:
+        from myst_nb import glue
+    except ImportError:
+        raise ModelError("quoting needs the book's tools: install malaria-core[book]") from None
+    for name, value in numbers.items():
+        glue(name, value if isinstance(value, str) else number(value, 4), display=False)
