@@ -35,12 +35,15 @@ def solve_one(system: System, start: Array, constants: Array, times: Array, rtol
     and then the ordinary floor is used.
     """
     field, fixed = system.function(system.rates), list(constants)
+    rows, columns = system.pattern
 
     def rates(time: float, state: Array) -> Array:
         return np.array(field(np.float64(time), *state, *fixed), dtype=float)
 
     def jacobian(time: float, state: Array) -> Array:
-        return system.jacobians(time, state[None], constants[None])[0] * _present(start, state)
+        matrix = np.zeros((len(state), len(state)))
+        matrix[rows, columns] = _slopes(system, time, state[None], constants[None])[:, 0]
+        return matrix
 
     def attempt(floor: float, steps: int) -> Array:
         solver = LSODA(
@@ -112,10 +115,9 @@ def solve_stacked(
     hide the error of a hard one. With the runs one after another, the Jacobian is banded.
     Raises `SolveError` if any run fails.
     """
-    field, slopes = system.function(system.rates), system.function(system.slopes)
-    fixed = list(constants.T.copy())
-    below = max([0, *(row - column for row, column in system.pattern)])
-    above = max([0, *(column - row for row, column in system.pattern)])
+    field, fixed = system.function(system.rates), list(constants.T.copy())
+    rows, columns = system.pattern
+    below, above = (rows - columns).max(initial=0), (columns - rows).max(initial=0)
     result = np.empty(starts.shape)
     calls, mark = 0, 0.0
 
@@ -134,14 +136,11 @@ def solve_stacked(
         return result.ravel()
 
     def jacobian(flat: Array, time: float) -> Array:
-        states = flat.reshape(starts.shape)
         bands = np.zeros((below + above + 1, *starts.shape))
-        entries = slopes(np.float64(time), *states.T, *fixed)
-        for (row, column), entry in zip(system.pattern, entries, strict=True):
-            bands[above + row - column, :, column] = entry
-        return np.where(np.isfinite(bands) & _present(starts, states), bands, 0).reshape(
-            len(bands), -1
+        bands[above + rows - columns, :, columns] = _slopes(
+            system, time, flat.reshape(starts.shape), constants
         )
+        return bands.reshape(len(bands), -1)
 
     try:
         with np.errstate(all="ignore"):
@@ -169,9 +168,17 @@ def _atol(starts: Array, rtol: float, floor: float) -> Array:
     return np.maximum(rtol * floor * scales(starts), 1e-300)
 
 
-def _present(starts: Array, states: Array) -> np.ndarray:
-    """The Jacobian's columns to keep. Through the others, rounding could start an outbreak."""
-    return (starts != 0) | (states != 0)
+def _slopes(system: System, time: float, states: Array, constants: Array) -> Array:
+    """The Jacobian's entries, less the pull of tiny states on large ones.
+
+    Newton's iteration does not need those. Pivoting on one would put the rounding error of a
+    large state into a tiny one, and could start an outbreak from nothing.
+    """
+    rows, columns = system.pattern
+    entries, sizes = system.slopes_at(time, states, constants), np.abs(states.T)
+    fastest = np.abs(entries[rows == columns]).max(axis=0, initial=0)
+    felt = np.abs(entries) * sizes[columns] > 1e-14 * fastest * sizes[rows]
+    return entries * (felt | (rows == columns)[:, None])
 
 
 def _longest_step(system: System, times: Array) -> float:

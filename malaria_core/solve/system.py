@@ -26,7 +26,7 @@ class System:
     formulas: tuple[sp.Expr, ...]  # of the constants, in the model's parameters
     parameters: tuple[sp.Symbol, ...]
     rates: tuple[sp.Expr, ...]
-    pattern: tuple[tuple[int, int], ...]  # row and column of the Jacobian's non-zero entries
+    places: tuple[tuple[int, int], ...]  # row and column of the Jacobian's non-zero entries
     slopes: tuple[sp.Expr, ...]  # those entries
     autonomous: bool
 
@@ -43,14 +43,25 @@ class System:
         """The rates or the slopes, as a function of the time, each state and each constant."""
         return generated(formulas, (TIME, *self.states, *self.constants))
 
-    def jacobians(self, time: float, states: Array, constants: Array) -> Array:
-        """The Jacobian of each run, with 0 where it is undefined: shape (runs, states, states)."""
-        matrices = np.zeros((len(states), len(self.states), len(self.states)))
+    @property
+    def pattern(self) -> np.ndarray:
+        """The rows and the columns of the slopes."""
+        return np.array(self.places, dtype=int).reshape(-1, 2).T
+
+    def slopes_at(self, time: float, states: Array, constants: Array) -> Array:
+        """The slopes of each run, with 0 where undefined: shape (slopes, runs)."""
+        entries = np.empty((len(self.slopes), len(states)))
         with np.errstate(all="ignore"):
-            entries = self.function(self.slopes)(np.float64(time), *states.T, *constants.T)
-        for (row, column), entry in zip(self.pattern, entries, strict=True):
-            matrices[:, row, column] = entry
-        return np.nan_to_num(matrices, copy=False, posinf=0, neginf=0)
+            found = self.function(self.slopes)(np.float64(time), *states.T, *constants.T)
+        for index, entry in enumerate(found):
+            entries[index] = entry
+        return np.where(np.isfinite(entries), entries, 0)
+
+    def jacobians(self, time: float, states: Array, constants: Array) -> Array:
+        """The Jacobian of each run: shape (runs, states, states)."""
+        matrices = np.zeros((len(states), len(self.states), len(self.states)))
+        matrices[:, *self.pattern] = self.slopes_at(time, states, constants).T
+        return matrices
 
 
 @lru_cache(maxsize=64)
