@@ -17,15 +17,28 @@ latex:
     targetname: checking-malaria-models.tex
 
 sphinx:
-  extra_extensions: [sphinx_proof, sphinx_exercise, sphinx-mathjax-offline]
   local_extensions:
     book: .
   recursive_update: true
   config:
+    # In place of Jupyter Book's list, whose script for live code needs a network.
+    extensions:
+      - jupyter_book
+      - myst_nb
+      - sphinx_book_theme
+      - sphinx_comments  # unused, but Jupyter Book always configures it
+      - sphinx_copybutton
+      - sphinx_design
+      - sphinx_exercise
+      - sphinx_external_toc
+      - sphinx-mathjax-offline
+      - sphinx_proof
+      - sphinx_togglebutton
+      - book
     language: en
     project: Checking Malaria Models
     include_patterns: ["chapters/**", "docs/**"]
-    bibtex_reference_style: author_year
+    bibtex_reference_style: author_year_round
     # Each page lists the works that it cites, so a work is listed more than once.
     suppress_warnings: [bibtex.duplicate_citation]
     myst_heading_anchors: 3
@@ -34,6 +47,7 @@ sphinx:
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     html_show_search_summary: false  # a page opened from disk may not fetch another
+    html_context: {default_mode: auto}
     html_theme_options:
       navbar_persistent: []  # otherwise the phone menu is dead and the search box doubled
       use_fullscreen_button: false

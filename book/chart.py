@@ -42,7 +42,8 @@ def draw(entries: list[Entry]) -> Figure:
         ends = [end + count for end, count in zip(ends, counts, strict=True)]
     for row, model in enumerate(models):
         axes.text(0, row - 0.29, f"{paper_name(model)}: {ends[row]} claims", size=11)
-    axes.set(xlim=(0, max(ends, default=1)), ylim=(len(models) - 0.6, -0.6))
+    longest = max(ends, default=1)
+    axes.set(xlim=(-0.015 * longest, 1.015 * longest), ylim=(len(models) - 0.6, -0.7))
     axes.set_axis_off()
     order = [0, 3, 1, 4, 2, 5]  # a legend fills by columns, and this one is read by rows
     handles = [axes.containers[index] for index in order]

@@ -21,7 +21,7 @@ def box(kind: str, *children: nodes.Node, tag: str = "div", **html: str) -> Box:
 
 
 def span(kind: str, text: str) -> nodes.inline:
-    return nodes.inline("", text, classes=kind.split())
+    return nodes.inline("", text, classes=[kind])
 
 
 def line(*items: nodes.Node) -> nodes.paragraph:
@@ -40,7 +40,8 @@ def remarks(entry: Entry) -> list[nodes.Node]:
     if entry.extraction:
         found.append(nodes.abbreviation("", "†", explanation=DAGGER))
     if entry.severity:
-        found.append(span(f"claim-tag severity-{entry.severity}", f"severity: {entry.severity}"))
+        kind = "claim-alarm" if entry.severity == "result" else "claim-tag"
+        found.append(span(kind, f"severity: {entry.severity}"))
     if entry.ours:
         found.append(span("claim-tag", "this book’s result"))
     return found

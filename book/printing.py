@@ -56,18 +56,19 @@ class FittingTranslator(LaTeXTranslator):
 
 
 def _configure(app: Sphinx, config: Config) -> None:
-    """Replace Jupyter Book's class and preamble, which need a gigabyte of extra fonts."""
+    """Replace Jupyter Book's class and preamble, which need fonts that the book never uses."""
     config.latex_theme = "manual"
     config.latex_additional_files = [str(_STYLE)]
     config.latex_elements["preamble"] = rf"\usepackage{{{_STYLE.stem}}}"
 
 
-def _number_by_chapter(app: Sphinx) -> None:
-    """Give theorems and exercises the numbers that they have on screen."""
-    app.config.numfig_secnum_depth = 1
+def _start(app: Sphinx) -> None:
+    # Only for LaTeX: the HTML theme skips its own translator once any other is registered.
+    if app.builder.name == "latex":
+        app.set_translator("latex", FittingTranslator, override=True)
+        app.config.numfig_secnum_depth = 1  # theorems keep the numbers that they have on screen
 
 
 def setup(app: Sphinx) -> None:
-    app.set_translator("latex", FittingTranslator)
     app.connect("config-inited", _configure, priority=600)
-    app.connect("builder-inited", _number_by_chapter, priority=600)
+    app.connect("builder-inited", _start, priority=600)

@@ -109,7 +109,7 @@ def _form(titles: dict[str, str], root: str) -> str:
 {menu("paper", titles)}
 {menu("verdict", {word: word.capitalize() for word in VERDICTS})}
 {menu("severity", {word: word.capitalize() for word in SEVERITIES})}
-<label>Words <input type="search" name="text" placeholder="Lyapunov, Thm 3, …"></label>
+<label>Words <input type="search" name="text" placeholder="Lyapunov"></label>
 <p><output aria-live="polite"></output>
 <span>Download all as <a href="{root}claims.csv" download>CSV</a>
 or <a href="{root}claims.json" download>JSON</a></span></p>

@@ -1,0 +1,46 @@
+# Every target first creates $(VENV) and installs what it needs, at the versions in constraints.txt.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+BUILD := $(BIN)/jupyter-book build . -W -n --keep-going --all
+
+.PHONY: book pdf notebooks test lint install-check bench clean
+.NOTPARALLEL:
+
+book: $(VENV)/with-book
+	$(BUILD)
+
+pdf: $(VENV)/with-book
+	$(BUILD) --builder latex
+	$(BIN)/python -m book.pdf _build/latex/checking-malaria-models.tex
+
+# Stores fresh outputs in all the notebooks, or in NOTEBOOKS="chapters/a.ipynb ...".
+notebooks: $(VENV)/with-book
+	$(BIN)/python -m book.execute $(NOTEBOOKS)
+
+# Runs all the tests and notebooks, or TESTS="tests/model ...".
+test: $(VENV)/with-book $(VENV)/with-sbml $(VENV)/with-test
+	$(BIN)/pytest -n auto $(TESTS)
+
+lint: $(VENV)/with-book $(VENV)/with-sbml $(VENV)/with-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+install-check: $(VENV)/with-book $(VENV)/with-test
+	$(BIN)/pytest -n auto --dist load -m install tests/book/test_install.py
+
+bench: $(VENV)/with-fast $(VENV)/with-sbml $(VENV)/with-test
+	$(BIN)/python -m benchmarks.sweeps
+	$(BIN)/python -m benchmarks.analyse
+
+clean:
+	rm -rf _build
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+# One stamp for each extra of pyproject.toml.
+$(VENV)/with-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[$*]"
+	touch $@

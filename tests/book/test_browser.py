@@ -1,0 +1,143 @@
+"""The built book in Chromium, opened from disk with the network blocked."""
+
+import re
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+FAULTS = (Path(__file__).parent / "faults.js").read_text(encoding="utf-8")
+DESKTOP, PHONE = {"width": 1366, "height": 900}, {"width": 360, "height": 740}
+UNFOLD = """() => {
+  const all = (selector) => document.querySelectorAll(selector);
+  for (const fold of all("article details")) fold.open = true;
+  for (const title of all(".toggle-hidden > .admonition-title")) title.click();
+}"""
+
+either_width = pytest.mark.parametrize("size", [DESKTOP, PHONE], ids=["desktop", "phone"])
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture
+def visit(browser, site):
+    """Open a page. A script error, a missing file or a request to the network fails the test."""
+    context = browser.new_context(offline=True, reduced_motion="reduce")
+    context.set_default_timeout(120_000)
+    tab, troubles = context.new_page(), []
+    tab.on("pageerror", lambda error: troubles.append(str(error)))
+    tab.on("console", lambda note: note.type == "error" and troubles.append(note.text))
+    tab.on("request", lambda sent: sent.url.startswith("http") and troubles.append(sent.url))
+
+    def open_page(page, size=DESKTOP, query=""):
+        tab.set_viewport_size(size)
+        tab.goto((site / f"{page}.html").as_uri() + query)
+        tab.evaluate("MathJax.startup.promise.then(() => document.fonts.ready).then(() => null)")
+        return tab
+
+    yield open_page
+    context.close()
+    assert troubles == []
+
+
+def test_the_page_reads_well_at_both_widths_in_light_and_dark(visit, page):
+    tab = visit(page)
+    tab.add_style_tag(content="*, ::before, ::after { transition: none !important; }")
+    tab.evaluate(UNFOLD)
+    for size in (DESKTOP, PHONE):
+        tab.set_viewport_size(size)
+        for scheme in ("light", "dark"):
+            tab.emulate_media(color_scheme=scheme)
+            expect(tab.locator("html")).to_have_attribute("data-theme", scheme)
+            assert tab.evaluate(FAULTS) == [], (size, scheme)
+
+
+@pytest.mark.parametrize(
+    ("html", "fault"),
+    [
+        (r'<span class="math">\(\nosuchmacro\)</span>', "broken formula"),
+        (r'<span class="math">\(x^1^2\)</span>', "broken formula"),
+        ('<span class="math">x</span>', "not typeset"),
+        ("<p>$R_0 $</p>", "markup shows as text"),
+        ('<img alt="nothing">', "broken image"),
+        ('<img src="../verdicts.png">', "no alt"),
+        ('<p style="color: #bbb">pale</p>', "faint text"),
+        ('<p style="width: 3000px">wide</p>', "scrolls sideways"),
+    ],
+)
+def test_a_planted_fault_is_found(visit, html, fault):
+    tab = visit("chapters/references")
+    tab.locator("article h1").first.evaluate("(h, x) => h.insertAdjacentHTML('afterend', x)", html)
+    tab.evaluate("MathJax.typesetPromise()")
+    assert any(fault in found for found in tab.evaluate(FAULTS))
+
+
+@either_width
+def test_the_menu_leads_to_a_chapter(visit, size):
+    tab = visit("chapters/index", size)
+    if size is PHONE:
+        tab.locator("button.primary-toggle:visible").click()
+    tab.locator("nav.bd-links a[href='errata.html']").click()
+    expect(tab.locator("article h1").first).to_contain_text("Errata")
+
+
+@either_width
+def test_search_finds_a_chapter(visit, size):
+    tab = visit("chapters/index", size)
+    tab.locator("button.search-button__button:visible").first.click()
+    field = tab.locator("input[name=q]:visible")
+    field.fill("Obabiyi")
+    field.press("Enter")
+    tab.wait_for_url(re.compile(r"search\.html"))
+    tab.locator("#search-results a[href*='obabiyi2019.html']").first.click()
+    expect(tab).to_have_url(re.compile(r"chapters/obabiyi2019\.html"))
+
+
+@either_width
+def test_solutions_are_folded_until_asked_for(visit, size):
+    tab = visit("chapters/wedajo2018", size)
+    solution = tab.locator("div.solution").first
+    answer = solution.locator("> :not(.admonition-title)").first
+    expect(answer).to_be_hidden()
+    solution.locator("> .admonition-title button").click()
+    expect(answer).to_be_visible()
+
+
+@either_width
+def test_the_errata_can_be_filtered(visit, claims, size):
+    tab = visit("chapters/errata", size)
+    rows = tab.locator(".errata .claim-row:visible")
+    expect(rows).to_have_count(len(claims))
+
+    def narrow(name, value, kept):
+        assert 0 < len(kept) < rows.count()
+        tab.select_option(f".errata select[name={name}]", value)
+        expect(rows).to_have_count(len(kept))
+        return kept
+
+    kept = [c for c in claims if c["id"].startswith("ameko2023/") and c["source"] == "paper"]
+    kept = narrow("paper", "ameko2023", kept)
+    kept = narrow("verdict", "refuted", [c for c in kept if c["verdict"] == "refuted"])
+    kept = narrow("severity", "result", [c for c in kept if c["severity"] == "result"])
+    tab.reload()
+    expect(rows).to_have_count(len(kept))
+
+    tab.fill(".errata input[name=text]", "no such words")
+    expect(rows).to_have_count(0)
+    expect(tab.locator(".errata output")).to_contain_text("No entry")
+    tab.fill(".errata input[name=text]", kept[0]["statement"].upper())
+    rows.first.locator("a").first.click()
+    expect(tab).to_have_url(re.compile(re.escape(kept[0]["link"])))
+    expect(tab.locator(".claim:target")).to_be_visible()
+
+
+@either_width
+def test_the_slider_moves_the_picture_and_the_reading(visit, audit, size):
+    explorer = visit(audit, size).locator(".explorer").first
+    slider, seen = explorer.locator("input[type=range]"), []
+    for key in ("Home", "End"):
+        slider.press(key)
+        picture = explorer.locator("svg:visible, img:visible").first.screenshot()
+        seen.append((explorer.locator("output").inner_text(), picture))
+    (first_reading, first_picture), (last_reading, last_picture) = seen
+    assert first_reading != last_reading
+    assert first_picture != last_picture
