@@ -1,0 +1,80 @@
+"""Check the reproduction number, equilibria and stability claims of an epidemic model.
+
+The names listed here, and those of `malaria_core.show`, are the public interface.
+"""
+
+from .analysis.bifurcation import Bifurcation, bifurcation
+from .analysis.disease_free import DiseaseFree, disease_free
+from .analysis.equilibria import Equilibria, Equilibrium, equilibria
+from .analysis.linear import characteristic_polynomial, routh_hurwitz
+from .analysis.lyapunov import derivative
+from .analysis.reproduction import NextGeneration, next_generation
+from .analysis.sensitivity import sensitivity
+from .analysis.uncertainty import endemic_level, latin_hypercube, prcc, sobol, time_course
+from .audit.claims import check_claims
+from .audit.equilibria import check_equilibrium, check_spectrum
+from .audit.formulas import check_formula, check_inequality, check_number, check_solution
+from .audit.global_proof import LyapunovFunction, lyapunov_function
+from .audit.global_stability import check_global_stability
+from .audit.ledger import Entry, Ledger
+from .audit.lyapunov import check_lyapunov, check_volterra_form
+from .audit.regions import check_invariant
+from .audit.reproduction import check_r0
+from .audit.stability import check_stability
+from .audit.verdict import Verdict, all_of
+from .model.errors import ModelError, NotApplicable
+from .model.files import library, load, loads
+from .model.model import Model
+from .solve.sweep import Sweep, sweep
+from .solve.trajectory import SolveError, Trajectory, simulate
+
+__all__ = [
+    "Bifurcation",
+    "DiseaseFree",
+    "Entry",
+    "Equilibria",
+    "Equilibrium",
+    "Ledger",
+    "LyapunovFunction",
+    "Model",
+    "ModelError",
+    "NextGeneration",
+    "NotApplicable",
+    "SolveError",
+    "Sweep",
+    "Trajectory",
+    "Verdict",
+    "all_of",
+    "bifurcation",
+    "characteristic_polynomial",
+    "check_claims",
+    "check_equilibrium",
+    "check_formula",
+    "check_global_stability",
+    "check_inequality",
+    "check_invariant",
+    "check_lyapunov",
+    "check_number",
+    "check_r0",
+    "check_solution",
+    "check_spectrum",
+    "check_stability",
+    "check_volterra_form",
+    "derivative",
+    "disease_free",
+    "endemic_level",
+    "equilibria",
+    "latin_hypercube",
+    "library",
+    "load",
+    "loads",
+    "lyapunov_function",
+    "next_generation",
+    "prcc",
+    "routh_hurwitz",
+    "sensitivity",
+    "simulate",
+    "sobol",
+    "sweep",
+    "time_course",
+]

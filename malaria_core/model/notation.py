@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -46,18 +46,23 @@ def join(items: Iterable[Any], separator: str = ", ") -> Text:
     return Text(separator.join(p.plain for p in parts), separator.join(p.markdown for p in parts))
 
 
-def displayed(left: Any, terms: Iterable[sp.Expr]) -> Text:
-    """`left = ` the sum of `terms`, set apart, with one term a line."""
-    listed = list(terms) or [sp.S.Zero]
-    head = left if isinstance(left, Text) else Text(plain(left), latex(left))
+def displayed(left: Text, terms: Iterable[tuple[sp.Expr, sp.Expr]]) -> Text:
+    """`left = ` a sum of (coefficient, factor) pairs, set apart, with one pair a line."""
+    pairs = list(terms) or [(sp.S.Zero, sp.S.One)]
 
-    def lines(write: Any, between: str) -> str:
-        return between.join(signed(map(write, listed)))
+    def lines(write: Callable[[sp.Expr], str], brackets: str, times: str, between: str) -> str:
+        texts = []
+        for coefficient, factor in pairs:
+            sign, size = ("- ", -coefficient) if _is_loss(coefficient) else ("", coefficient)
+            parts = [part for part in (size, factor) if part != 1] or [size]
+            words = (brackets.format(write(p)) if p.is_Add else write(p) for p in parts)
+            texts.append(sign + times.join(words))
+        return between.join(signed(texts))
 
-    body = lines(latex, r" \\ &")
+    body = lines(latex, r"\left({}\right)", r" \, ", r" \\ &")
     return Text(
-        f"    {head.plain} = " + lines(plain, "\n        "),
-        f"$$\n\\begin{{aligned}} {head.markdown} ={{}}& {body} \\end{{aligned}}\n$$",
+        f"    {left.plain} = " + lines(plain, "({})", " * ", "\n        "),
+        f"$$\n\\begin{{aligned}} {left.markdown} ={{}}& {body} \\end{{aligned}}\n$$",
     )
 
 

@@ -97,4 +97,6 @@ def test_a_users_text_survives_markdown():
 def test_a_passage_has_both_forms():
     passage = say("{} for {}", read("beta*S"), "a_b")
     assert (repr(passage), passage.markdown) == ("S*beta for a_b", r"$\beta S$ for a\_b")
-    assert displayed(symbol("V"), [read("a"), read("-b")]).plain.split() == ["V", "=", "a", "-b"]
+    assert displayed(say("V"), [(read("a"), read("1")), (read("-a"), read("a + b"))]).plain.split() == (
+        ["V", "=", "a", "-", "a", "*", "(a", "+", "b)"]
+    )

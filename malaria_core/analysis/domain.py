@@ -1,0 +1,205 @@
+"""The set of values over which a claim ranges, and exact proofs of signs on it."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache, partial
+
+import sympy as sp
+
+from ..model.expression import R0, Condition, symbol
+from ..model.model import Values
+from ..model.notation import Text, join, say
+from ..model.numeric import sign_at
+from .chart import Chart
+from .polynomials import (
+    Poly,
+    TooLarge,
+    Unknowns,
+    compose,
+    evident_sign,
+    fraction,
+    ordered,
+    oriented,
+    without_monomial,
+)
+
+VARIANTS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """The positive values of `symbols` that meet all `conditions`, all `filters`, and one case.
+
+    A proof ignores the filters, and so proves more than is needed. `scales` tell a search how
+    large a symbol typically is.
+    """
+
+    symbols: tuple[sp.Symbol, ...]
+    conditions: tuple[Condition, ...] = ()
+    cases: tuple[tuple[Condition, ...], ...] = ((),)
+    filters: tuple[Condition, ...] = ()
+    scales: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+
+    def contains(self, point: Values, case: int | None = None) -> bool:
+        """Whether the point meets every condition that it gives enough values to test."""
+
+        def meets(conditions: Iterable[Condition]) -> bool:
+            return all(holds(c, point) for c in conditions if c.margin.free_symbols <= point.keys())
+
+        cases = self.cases if case is None else [self.cases[case]]
+        return meets(self.conditions) and meets(self.filters) and any(map(meets, cases))
+
+    def proves_zero(self, formula: sp.Expr) -> bool:
+        """True only if the formula is zero throughout. False means that no proof was found."""
+
+        def vanishes(chart: Chart, top: Poly, _: list[Poly]) -> bool:
+            rest = chart.pull(top)
+            return not rest or (bool(chart.equalities) and not rest.rem(chart.equalities))
+
+        return formula == 0 or bool(self._proofs(formula, vanishes, variants=1))
+
+    def proves_positive(self, formula: sp.Expr, strict: bool = True) -> bool:
+        """True only if the formula is positive throughout, or non-negative unless `strict`."""
+        if formula.is_number:
+            return sign_at(formula, {}) == 1 or (not strict and formula == 0)
+        return bool(self._proofs(formula, partial(_is_positive, strict=strict), VARIANTS))
+
+    def certificate(self, condition: Condition) -> Text | None:
+        """A proof of the condition that a reader can repeat, or None if none was found."""
+        margin = condition.margin
+        if condition.equality:
+            return (
+                say("The difference of the two sides is exactly 0.")
+                if self.proves_zero(margin)
+                else None
+            )
+        if margin.is_number:
+            return (
+                say("Here {}.", condition)
+                if self.proves_positive(margin, condition.strict)
+                else None
+            )
+        proofs = self._proofs(margin, partial(_is_positive, strict=condition.strict), VARIANTS)
+        return (
+            join((_recipe(*proof) for proof in proofs), " In the next case: ") if proofs else None
+        )
+
+    def reduced(self, formula: sp.Expr, zero: sp.Expr = sp.S.Zero) -> sp.Expr:
+        """The formula rewritten with one of the equalities, or by adding `zero`, if its sign is
+        then plainer or it is shorter."""
+        given = [
+            c.margin for c in self.conditions + self.cases[0] * (len(self.cases) == 1) if c.equality
+        ]
+        if sp.count_ops(formula) > 120:
+            return formula
+        forms = [formula, formula + zero]
+        for margin in given:
+            for name in (
+                name for name in ordered([margin]) if "^" not in name.name and formula.has(name)
+            ):
+                slope = margin.diff(name)
+                if slope.is_Mul and not slope.has(name) and margin.is_rational_function():
+                    forms.append(formula.xreplace({name: -margin.xreplace({name: 0}) / slope}))
+                    break
+        best = min(
+            map(sp.factor, dict.fromkeys(forms)),
+            key=lambda form: (
+                0 if form.is_positive else 1 if form.has(R0) else 2,
+                sp.count_ops(form),
+            ),
+        )
+        best = oriented(best, dict.fromkeys(best.free_symbols, sp.Rational(1, 97)))
+        return best if self.proves_zero(best - formula) else formula
+
+    def _proofs(
+        self, formula: sp.Expr, test: Callable[[Chart, Poly, list[Poly]], bool], variants: int
+    ) -> list[tuple[Chart, Poly]]:
+        """For each case, the chart on which `test` passes and the numerator; empty if one fails."""
+
+        def attempt(conditions: tuple[Condition, ...], variant: int) -> tuple[Chart, Poly] | None:
+            unknowns = Unknowns()
+            plain = unknowns.replace(formula)
+            given = [
+                Condition(unknowns.replace(c.margin), c.relation.replace("<", ">"))
+                for c in conditions
+            ]
+            given += [*unknowns.conditions.values(), *dict.fromkeys(unknowns.bounds)]
+            try:
+                symbols = ordered([plain, *(c.margin for c in given)], self.symbols)
+                chart = _chart(symbols, tuple(given), variant)
+                top, bottom = fraction(plain, chart.ring)
+                odd = [factor for factor, power in bottom.items() if power % 2]
+                return (chart, top) if chart.empty or test(chart, top, odd) else None
+            except (TooLarge, ZeroDivisionError):
+                return None
+
+        if unconditional := attempt((), 0):
+            return [unconditional]
+        proofs = []
+        for case in self.cases:
+            attempts = (attempt(self.conditions + case, variant) for variant in range(variants))
+            if not (proof := next(filter(None, attempts), None)):
+                return []
+            proofs.append(proof)
+        return proofs
+
+
+def _is_positive(chart: Chart, top: Poly, bottoms: list[Poly], strict: bool) -> bool:
+    sign = math.prod(_sign(chart, bottom, strict=False) or 0 for bottom in bottoms)
+    found = _sign(chart, top, strict)
+    return not strict if found is None else found * sign > 0
+
+
+def _recipe(chart: Chart, top: Poly) -> Text:
+    """The substitutions that make the sign of `top` evident, with a name for each new variable."""
+    if chart.empty:
+        return say("No values meet the conditions.")
+    names = list(chart.ring.symbols)
+    steps: list[Condition] = []
+    for step in chart.steps:
+        if evident_sign(top) and not steps:
+            break
+        old = names[step.place]
+        if (
+            step.place not in chart.gone
+            or max(step.top.degree(step.place), step.bottom.degree(step.place)) > 0
+        ):
+            names[step.place] = symbol(
+                f"z_{sum(name not in chart.ring.symbols for name in names) + 1}"
+            )
+        if top.degree(step.place) > 0:
+            value = step.top.as_expr(*names) / step.bottom.as_expr(*names)
+            steps.append(Condition(old, "=", sp.factor(value) if len(step.top) < 40 else value))
+            top = without_monomial(compose(top, *step), chart.weak)
+    result = say("the {} terms of its numerator all have the required sign", len(top))
+    if len(top) < 2:
+        result = say("its numerator is a single term of the required sign" if top else "it is 0")
+    if not steps:
+        return say("Over a common denominator, {}.", result)
+    return say(
+        "The conditions let us put {}, where no new variable is negative. Then {}.",
+        join(steps, ", then "),
+        result,
+    )
+
+
+@lru_cache(maxsize=128)
+def _chart(
+    symbols: tuple[sp.Symbol, ...], conditions: tuple[Condition, ...], variant: int
+) -> Chart:
+    return Chart(symbols, conditions, variant=variant)
+
+
+def _sign(chart: Chart, poly: Poly, strict: bool) -> int | None:
+    """The sign on the chart; 0 if it is not evident, and None if the polynomial vanishes."""
+    if sign := evident_sign(poly):
+        return sign
+    pulled = chart.pull(poly)
+    return evident_sign(pulled, chart.weak, strict) if pulled else None
+
+
+def holds(condition: Condition, point: Values) -> bool:
+    """Whether a condition holds at a point, in exact or high-precision arithmetic."""
+    allowed = (0,) if condition.equality else (1,) if condition.strict else (0, 1)
+    return sign_at(condition.margin, point) in allowed

@@ -1,0 +1,145 @@
+"""Local stability: eigenvalues, characteristic polynomials and the Routh-Hurwitz conditions."""
+
+from collections.abc import Sequence
+
+import mpmath
+import numpy as np
+import sympy as sp
+from sympy.polys.matrices import DomainMatrix
+from sympy.utilities.iterables import strongly_connected_components
+
+from ..model.expression import Condition, symbol
+from ..model.model import Values, jacobian
+from ..model.numeric import DIGITS, value_at
+from .polynomials import TooLarge, tidy
+
+EIGENVALUE = symbol("lambda^")
+SYMBOLIC_SIZE = 8  # the largest block whose determinant is taken symbolically
+
+
+def blocks(matrix: sp.MatrixBase) -> list[list[int]]:
+    """The diagonal blocks of the matrix's triangular form; each comes after those it depends on."""
+    edges = [(i, j) for (i, j), entry in matrix.todok().items() if entry != 0]
+    return [sorted(block) for block in strongly_connected_components((range(matrix.rows), edges))]
+
+
+def abstracted(matrix: sp.MatrixBase) -> tuple[sp.Matrix, Values]:
+    """The matrix with a symbol for each entry, and the way back. Entries then stay whole."""
+    entries = {place: entry for place, entry in sorted(matrix.todok().items()) if entry != 0}
+    names = {place: sp.Symbol("m_{}_{}".format(*place)) for place in entries}
+    signs = {
+        place: -1 if all(t.could_extract_minus_sign() for t in sp.Add.make_args(entry)) else 1
+        for place, entry in entries.items()
+    }
+    skeleton = sp.Matrix(*matrix.shape, lambda i, j: signs.get((i, j), 0) * names.get((i, j), 0))
+    return skeleton, {names[place]: signs[place] * entry for place, entry in entries.items()}
+
+
+def coefficients(matrix: sp.MatrixBase) -> list[sp.Expr]:
+    """The coefficients 1, a_1, ..., a_n of det(lambda*I - matrix)."""
+    if matrix.rows > SYMBOLIC_SIZE:
+        raise TooLarge
+    skeleton, meaning = abstracted(matrix)
+    exact = DomainMatrix.from_Matrix(skeleton)
+    return [exact.domain.to_sympy(c).xreplace(meaning) for c in exact.charpoly()]
+
+
+def determinant(matrix: sp.MatrixBase) -> sp.Expr:
+    return (-1) ** matrix.rows * coefficients(matrix)[-1]
+
+
+def leading_minors(matrix: sp.MatrixBase) -> list[sp.Expr]:
+    """Those of each block. With no positive entry off its diagonal, a matrix is a non-singular
+    M-matrix exactly when these are all positive."""
+    return [
+        determinant(matrix.extract(block[:size], block[:size]))
+        for block in blocks(matrix)
+        for size in range(len(block), 0, -1)
+    ][::-1]
+
+
+def solve_linear(matrix: sp.MatrixBase, right: sp.MatrixBase) -> sp.Matrix:
+    """matrix^-1 * right, block by block, which keeps the result in factors."""
+    result = sp.zeros(*right.shape)
+    for block in blocks(matrix):
+        inner = matrix.extract(block, block)
+        known = sp.Matrix([right[i, :] - matrix[i, :] * result for i in block])
+        if len(block) > 1:
+            bottom = tidy(determinant(inner))
+            skeleton, meaning = abstracted(inner)
+            adjugate = DomainMatrix.from_Matrix(skeleton).to_dense().adjugate().to_Matrix()
+            known = (adjugate.xreplace(meaning) * known).applyfunc(tidy)
+        else:
+            bottom = inner[0]
+        for row, i in enumerate(block):
+            result[i, :] = known[row, :].applyfunc(sp.factor_terms) / bottom
+    return result
+
+
+def characteristic_polynomial(matrix: sp.MatrixBase, variable: sp.Symbol = EIGENVALUE) -> sp.Expr:
+    """det(variable*I - matrix), with one factor for each diagonal block."""
+    return sp.Mul(
+        *(
+            sp.Add(
+                *(
+                    c * variable**k
+                    for k, c in enumerate(coefficients(matrix.extract(block, block))[::-1])
+                )
+            )
+            for block in blocks(matrix)
+        )
+    )
+
+
+def routh_hurwitz(polynomial: Sequence[sp.Expr]) -> list[Condition]:
+    """Conditions that all hold exactly when every root has a negative real part.
+
+    `polynomial` lists the coefficients a_0 > 0, a_1, ..., a_n from the highest power down. The
+    conditions are the Hurwitz determinants of orders 1 to n - 1, and then a_n > 0.
+    """
+    a, n = [sp.S(c) for c in polynomial], len(polynomial) - 1
+    hurwitz = sp.Matrix(n, n, lambda i, j: a[2 * j - i + 1] if 0 <= 2 * j - i + 1 <= n else 0)
+    minors = [determinant(hurwitz[:size, :size]) for size in range(1, n)]
+    return [Condition(quantity, ">") for quantity in (*minors, a[n])]
+
+
+def restricted(
+    matrix: sp.MatrixBase, laws: Sequence[sp.Expr], states: Sequence[sp.Symbol]
+) -> sp.MatrixBase:
+    """The Jacobian on the set where the conserved totals are fixed. Each took a zero eigenvalue."""
+    if not laws:
+        return matrix
+    reduced, pivots = jacobian(laws, states).rref()
+    kept = [i for i in range(len(states)) if i not in pivots]
+    rows = list(range(len(pivots)))
+    return matrix.extract(kept, kept) - matrix.extract(kept, list(pivots)) * reduced.extract(
+        rows, kept
+    )
+
+
+def spectrum(matrix: sp.MatrixBase, point: Values) -> tuple[tuple[complex, ...], str]:
+    """The eigenvalues at a point, rightmost first, and `stable`, `unstable` or `marginal`.
+
+    A block whose answer is near the limit of floating point is done again at high precision.
+    """
+    values = matrix.applyfunc(lambda entry: entry and value_at(entry, point))
+    if values.has(sp.nan):
+        return (), "marginal"
+    found: list[complex] = []
+    for block in blocks(values):
+        inner = values.extract(block, block)
+        array = np.array(inner.tolist(), dtype=float)
+        roots, size = np.linalg.eigvals(array).astype(complex), abs(array).max()
+        noise = 1e-12 * size
+        if len(block) == 1:
+            noise = 1e-30 * float(max(map(abs, values)))
+        elif abs(roots.real).min() < 1e-6 * size and len(block) <= 30:
+            with mpmath.workdps(DIGITS):
+                precise = mpmath.eig(mpmath.matrix(inner.evalf(DIGITS).tolist()), right=False)
+            roots, noise = np.array(precise, dtype=complex), 1e-25 * size
+        found += [
+            complex(*(part * (abs(part) > noise) + 0.0 for part in (z.real, z.imag))) for z in roots
+        ]
+    found.sort(key=lambda z: (-float(f"{z.real:.10g}"), -z.imag))
+    leading = found[0].real if found else -1
+    return tuple(found), "stable" if leading < 0 else "unstable" if leading > 0 else "marginal"

@@ -1,0 +1,320 @@
+"""The derivative of a candidate function along the flow, and proofs that it is never positive.
+
+The main certificate writes the derivative as minus a sum of terms c * m * g(u). Each c is a
+constant proved non-negative; m is a product of states and of slacks of the region; u is a product
+of the ratios x/x*; and g(u) = u - 1 - ln u, which is never negative. The logarithms cancel in the
+sum. That is the inequality of the arithmetic and geometric means, in a form that can be checked
+by multiplying out.
+"""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import sympy as sp
+
+from ..model.expression import Condition, symbol
+from ..model.model import Model, Values
+from ..model.notation import Text, displayed, join, latex, plain, say
+from .domain import Domain
+from .linear import determinant
+from .polynomials import TooLarge, Unknowns, fraction, ordered, ring_of
+from .setting import Setting
+
+Powers = tuple[int, ...]
+_G = sp.Function("g")
+
+
+def derivative(model: Model, function: sp.Expr) -> sp.Expr:
+    """The rate of change of a function of the states along solutions: its gradient times f."""
+    return sp.Add(
+        *(function.diff(x) * rate for x, rate in model.equations.items() if function.has(x))
+    )
+
+
+def ratio(state: sp.Symbol) -> sp.Symbol:
+    return symbol(f"{state.name}^u")
+
+
+class Term(NamedTuple):
+    """constant * factor * g(ratios), or constant * factor where `ratios` is None."""
+
+    constant: sp.Expr
+    factor: sp.Expr
+    ratios: sp.Expr | None
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """`scale` times the derivative is minus the sum of the terms. `meaning` spells out the
+    symbols for ratios and slacks. `zero` is a sum of balance equations that simplifies constants."""
+
+    scale: sp.Expr
+    terms: tuple[Term, ...]
+    meaning: Values
+    zero: sp.Expr
+
+    def text(self, domain: Domain) -> Text:
+        shown = [
+            (
+                -domain.reduced(term.constant, self.zero),
+                (term.factor * (1 if term.ratios is None else _G(term.ratios))).xreplace(
+                    self.meaning
+                ),
+            )
+            for term in self.terms
+        ]
+        left = Text("V'", "V'")
+        if self.scale != 1:
+            left = Text(f"({plain(self.scale)})*V'", rf"\left({latex(self.scale)}\right) V'")
+        reason = "Under the conditions, no factor in this sum is negative."
+        if any(term.ratios is not None for term in self.terms):
+            u = symbol("u")
+            gap = Condition(_G(u), "=", u - 1 - sp.log(u))
+            return say(
+                "{}\n\nHere {}, which is positive unless {}. " + reason,
+                displayed(left, shown),
+                gap,
+                Condition(u, "=", sp.S.One),
+            )
+        return say("{}\n\n" + reason, displayed(left, shown))
+
+
+def expansion(
+    formula: sp.Expr, variables: Sequence[sp.Symbol]
+) -> tuple[dict[Powers, sp.Expr], sp.Expr]:
+    """A formula times a scale, as {powers of the variables: coefficient}, and that scale.
+
+    Powers may be negative. The scale clears the denominators that are not single variables.
+    """
+    unknowns = Unknowns()
+    plain = unknowns.replace(formula)
+    meaning = unknowns.opaque | {root: sp.sqrt(c.right) for root, c in unknowns.conditions.items()}
+    if any(value.has(*variables) for value in meaning.values()):
+        raise TooLarge
+    ring, count = ring_of(ordered([plain], variables)), len(variables)
+    top, bottom = fraction(plain, ring)
+    constant, scale, shift = sp.S.One, sp.S.One, [0] * count
+    for factor, power in bottom.items():
+        if not any(factor.degrees()[:count]):
+            constant *= factor.as_expr() ** power
+        elif len(factor) == 1:
+            shift[ring.gens.index(factor)] = power
+        else:
+            scale *= factor.as_expr() ** power
+    groups = defaultdict(list)
+    for term, coefficient in top.items():
+        powers = tuple(k - s for k, s in zip(term[:count], shift, strict=True))
+        groups[powers].append(((0,) * count + term[count:], coefficient))
+
+    def restored(expr: sp.Expr) -> sp.Expr:
+        return expr.xreplace(meaning).xreplace(meaning)
+
+    return {
+        powers: restored(top.new(terms).as_expr() / constant) for powers, terms in groups.items()
+    }, restored(scale)
+
+
+def monomial(variables: Sequence[sp.Symbol], powers: Powers) -> sp.Expr:
+    return sp.Mul(*(x**k for x, k in zip(variables, powers, strict=True)))
+
+
+def centred(setting: Setting, function: sp.Expr) -> Values:
+    """The equilibrium values of the states that are best measured against them."""
+    return {
+        x: value
+        for x, value in setting.equilibrium.items()
+        if value != 0 and (setting.at == "endemic" or function.diff(x, 2) != 0)
+    }
+
+
+def certificate(setting: Setting, function: sp.Expr, use_region: bool = True) -> Certificate | None:
+    """A certificate that the function never increases, or None if there is none of this form."""
+    centres = centred(setting, function)
+    rate = derivative(setting.model, function).xreplace(
+        {x: ratio(x) * v for x, v in centres.items()}
+    )
+    ratios = [ratio(x) for x in centres]
+    meaning = {ratio(x): x / value for x, value in centres.items()}
+    others = [x for x in setting.model.states if x not in centres]
+    rates = (x * function.diff(x, 2) * setting.model.equations[x] for x in setting.model.infected)
+    zero = sp.Add(*rates).xreplace(setting.equilibrium) if setting.at == "endemic" else sp.S.Zero
+    for changes, slacks in itertools.islice(_slack_choices(setting, others, rate, use_region), 60):
+        variables = [*(x for x in others if x not in changes), *slacks]
+        try:
+            found = _decompose(setting.domain, -rate.xreplace(changes), ratios, variables)
+        except TooLarge:
+            return None
+        if found:
+            return Certificate(
+                found[1].xreplace(meaning | slacks), found[0], meaning | slacks, zero
+            )
+    return None
+
+
+def _slack_choices(
+    setting: Setting, states: list[sp.Symbol], rate: sp.Expr, use_region: bool
+) -> Iterator[tuple[Values, Values]]:
+    """Ways to trade states for the slacks of linear bounds, as in S = S0 - slack - E - I."""
+    options = []
+    for number, bound in enumerate(setting.region if use_region else ()):
+        margin, slack = setting.rewrite(bound.margin), symbol(f"slack^{number}")
+        inside = [x for x in setting.model.states if margin.has(x)]
+        if set(inside) <= set(states) and not any(margin.diff(x).has(*inside) for x in inside):
+            usable = [x for x in inside if rate.has(x)]
+            usable.sort(key=lambda x: x in setting.model.infected)
+            options.append([*((x, slack, margin, bound.equality) for x in usable[:3]), None])
+    yield {}, {}
+    for choice in itertools.product(*options):
+        changes: Values = {}
+        slacks: Values = {}
+        for x, slack, margin, equality in filter(None, choice):
+            current = margin.xreplace(changes)
+            if (slope := current.diff(x)) != 0 and slope.is_number:
+                solved = {x: ((0 if equality else slack) - current.xreplace({x: 0})) / slope}
+                changes = {y: value.xreplace(solved) for y, value in changes.items()} | solved
+                slacks |= {} if equality else {slack: margin}
+        if changes:
+            yield changes, slacks
+
+
+def _decompose(
+    domain: Domain, fall: sp.Expr, ratios: list[sp.Symbol], variables: list[sp.Symbol]
+) -> tuple[tuple[Term, ...], sp.Expr] | None:
+    coefficients, scale = expansion(fall, [*ratios, *variables])
+    groups: dict[Powers, dict[Powers, sp.Expr]] = defaultdict(dict)
+    for powers, constant in coefficients.items():
+        groups[powers[len(ratios) :]][powers[: len(ratios)]] = constant
+    terms = []
+    for outer, inner in groups.items():
+        factor = monomial(variables, outer)
+        slopes = (
+            sp.Add(*(powers[i] * c for powers, c in inner.items())) for i in range(len(ratios))
+        )
+        if all(map(domain.proves_zero, slopes)):
+            found = [
+                Term(c, factor, monomial(ratios, powers))
+                for powers, c in inner.items()
+                if any(powers)
+            ]
+            found.append(Term(sp.Add(*inner.values()), factor, None))
+        else:
+            found = [
+                Term(c, factor * monomial(ratios, powers), None) for powers, c in inner.items()
+            ]
+        for term in found:
+            if not domain.proves_zero(term.constant):
+                if not domain.proves_positive(term.constant, strict=False):
+                    return None
+                terms.append(term)
+    if not domain.proves_positive(scale):
+        return None
+    # The recheck: multiply the certificate out, logarithms and all, and compare.
+    logs = {sp.log(u): symbol(f"log^{u}") for u in ratios}
+    total = sp.Add(
+        *(
+            c * factor * (1 if u is None else u - 1 - sp.expand_log(sp.log(u)).xreplace(logs))
+            for c, factor, u in terms
+        )
+    )
+    terms.sort(
+        key=lambda term: (
+            term.ratios is None,
+            _position(term.ratios or term.factor, [*ratios, *variables]),
+        )
+    )
+    return (tuple(terms), scale) if domain.proves_zero(total - scale * fall) else None
+
+
+def _position(product: sp.Expr, order: list[sp.Symbol]) -> tuple[int, list[int], str]:
+    return len(product.free_symbols), sorted(map(order.index, product.free_symbols)), str(product)
+
+
+def prove_nonincreasing(setting: Setting, function: sp.Expr) -> Text | None:
+    """A proof that the function never increases in the setting, by any of four methods."""
+    if found := certificate(setting, function):
+        return found.text(setting.domain)
+    falls = Condition(derivative(setting.model, function), "<=")
+    centres = centred(setting, function)
+    return (
+        _quadratic_form(setting, falls.margin, centres)
+        or setting.domain.certificate(falls)
+        or _by_orderings(setting, falls.margin, centres)
+    )
+
+
+def _quadratic_form(setting: Setting, fall: sp.Expr, centres: Values) -> Text | None:
+    """For a derivative that is a quadratic form in the distances from the equilibrium."""
+    distances = [ratio(x) for x in centres]
+    try:
+        products, scale = expansion(fall, list(centres))
+        moved = [value + ratio(x) for x, value in centres.items()]
+        shifted = sp.Add(*(c * monomial(moved, powers) for powers, c in products.items()))
+        coefficients, rest = expansion(shifted, distances)
+        scale *= rest
+    except TooLarge:
+        return None
+    live = {powers: c for powers, c in coefficients.items() if not setting.domain.proves_zero(c)}
+    back = {ratio(x): x - value for x, value in centres.items()}
+    if (
+        not live
+        or any(sum(p) != 2 or min(p) < 0 for p in live)
+        or any(c.has(*setting.model.states) for c in live.values())
+    ):
+        return None
+    form = sp.Add(*(c * monomial(distances, powers) for powers, c in live.items()))
+    used = [d for d in distances if form.has(d)]
+    matrix = sp.hessian(form, used) / 2
+    subsets = (
+        list(rows)
+        for k in range(len(used))
+        for rows in itertools.combinations(range(len(used)), k + 1)
+    )
+    if len(used) > 5 or not setting.domain.proves_positive(scale.xreplace(back)):
+        return None
+    if not all(
+        setting.domain.proves_positive(determinant(matrix.extract(s, s)), strict=False)
+        for s in subsets
+    ):
+        return None
+    shown = [
+        (-sp.factor(c / scale).xreplace(back), monomial(distances, p).xreplace(back))
+        for p, c in live.items()
+    ]
+    return say(
+        "{}\n\nThis is minus a quadratic form, and no principal minor of its matrix is negative.",
+        displayed(Text("V'", "V'"), shown),
+    )
+
+
+def _by_orderings(setting: Setting, fall: sp.Expr, centres: Values) -> Text | None:
+    """Split into cases by the order of the ratios x/x* and 1, and read off the sign in each."""
+    scaled = fall.xreplace({x: ratio(x) * value for x, value in centres.items()})
+    ratios = [ratio(x) for x in centres if scaled.has(ratio(x))]
+    if not 0 < len(ratios) <= 3:
+        return None
+    conditions = tuple(
+        c for c in setting.domain.conditions if not c.margin.has(*setting.model.states)
+    )
+    domain = replace(setting.domain, conditions=conditions)
+    orders = list(itertools.permutations([sp.S.One, *ratios]))
+    for order in orders:
+        steps = [1 + symbol(f"step^{k}") for k in range(len(ratios))]
+        levels = [sp.Mul(*steps[:k]) for k in range(len(order))]
+        changes = {
+            u: level / levels[order.index(1)]
+            for u, level in zip(order, levels, strict=True)
+            if u != 1
+        }
+        if not domain.proves_positive(scaled.xreplace(changes), strict=False):
+            return None
+    return say(
+        "Put 1 and {} in increasing order, each being {} times the one before with {}. In all {} "
+        "orders, and with the balance equations, no term in the numerator of the derivative is positive.",
+        join(x / v for x, v in centres.items() if ratio(x) in ratios),
+        1 + symbol("z"),
+        Condition(symbol("z"), ">="),
+        len(orders),
+    )

@@ -1,0 +1,123 @@
+"""The spectral radius of a non-negative matrix with symbolic entries."""
+
+import itertools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+
+from ..model.expression import Condition
+from ..model.numeric import compiled
+from .linear import SYMBOLIC_SIZE, blocks, coefficients
+from .polynomials import is_zero, ordered, tidy
+
+
+class Radius(sp.Function):
+    """The spectral radius of the square matrix with these entries, where it has no closed form."""
+
+    is_positive = True
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        if not all(entry.is_number for entry in self.args):
+            return None
+        size = math.isqrt(len(self.args))
+        with mpmath.workprec(prec + 40):
+            entries = [entry._to_mpmath(prec + 40) for entry in self.args]
+            matrix = mpmath.matrix([entries[row * size : (row + 1) * size] for row in range(size)])
+            return sp.Expr._from_mpmath(max(map(abs, mpmath.eig(matrix, right=False))), prec)
+
+    @staticmethod
+    def _imp_(*entries: Any) -> Any:
+        stacked = np.nan_to_num(
+            np.stack(np.broadcast_arrays(*entries), axis=-1), posinf=0, neginf=0
+        )
+        size = math.isqrt(len(entries))
+        return abs(np.linalg.eigvals(stacked.reshape(*stacked.shape[:-1], size, size))).max(axis=-1)
+
+
+@dataclass(frozen=True)
+class Perron:
+    """The spectral radius r of one irreducible block.
+
+    With y = r^period, y is the larger root of (y - first)(y - second) = cross.
+    """
+
+    period: int
+    first: sp.Expr
+    second: sp.Expr = sp.S.Zero
+    cross: sp.Expr = sp.S.Zero
+
+    @property
+    def formula(self) -> sp.Expr:
+        value = self.first
+        if self.cross != 0:
+            gap = sp.sqrt((self.first - self.second) ** 2 + 4 * self.cross)
+            value = sp.Mul(sp.S.Half, self.first + self.second + gap, evaluate=False)
+        # Left unevaluated, so that it prints under one root sign.
+        return (
+            value
+            if self.period == 1
+            else sp.Pow(value, sp.Rational(1, self.period), evaluate=False)
+        )
+
+    def defines(self, radius: sp.Symbol) -> tuple[Condition, ...]:
+        """Rational conditions under which `radius` is this number."""
+        y = radius**self.period
+        if self.cross == 0:
+            return (Condition(y, "=", self.first),)
+        return (
+            Condition((y - self.first) * (y - self.second), "=", self.cross),
+            *(Condition(y, ">=", entry) for entry in (self.first, self.second) if entry != 0),
+        )
+
+
+def perron_roots(matrix: sp.MatrixBase) -> list[Perron]:
+    """One for each irreducible block that is not zero; the spectral radius is the largest."""
+    inner = (matrix.extract(block, block) for block in blocks(matrix))
+    return [_perron(block) for block in inner if any(entry != 0 for entry in block)]
+
+
+def _perron(matrix: sp.MatrixBase) -> Perron:
+    size = matrix.rows
+    classes = _cyclic_classes(matrix)
+    if len(classes) > 1:  # generations alternate, as between hosts and vectors: go once round
+        start = min(range(len(classes)), key=lambda k: len(classes[k]))
+        cycle = classes[start:] + classes[: start + 1]
+        steps = [matrix.extract(rows, columns) for rows, columns in itertools.pairwise(cycle)]
+        inner = _perron(math.prod(steps[1:], start=steps[0]))
+        return Perron(len(classes) * inner.period, inner.first, inner.second, inner.cross)
+    names = ordered(matrix)
+    sample = (
+        compiled(matrix, names)(*np.random.default_rng(0).uniform(0.1, 0.3, len(names)))
+        if size > 1
+        else [1]
+    )
+    rank = np.linalg.matrix_rank(np.nan_to_num(sample).reshape(size, size))  # a guess, proved below
+    pairs = itertools.product(range(1, size), repeat=2)
+    if rank <= 1 and matrix[0, 0] != 0:
+        if all(
+            is_zero(matrix[i, j] * matrix[0, 0] - matrix[i, 0] * matrix[0, j]) for i, j in pairs
+        ):
+            return Perron(1, sp.factor_terms(matrix.trace()))
+    if size == 2:
+        return Perron(1, matrix[0, 0], matrix[1, 1], matrix[0, 1] * matrix[1, 0])
+    if rank == 2 and size <= SYMBOLIC_SIZE:
+        _, trace, second, *rest = coefficients(matrix)
+        if all(map(is_zero, rest)) and (cross := tidy(-second)).is_positive:
+            return Perron(1, -trace, sp.S.Zero, cross)
+    return Perron(1, Radius(*matrix))
+
+
+def _cyclic_classes(matrix: sp.MatrixBase) -> list[list[int]]:
+    """The classes of an irreducible matrix such that rows of one have entries only in the next."""
+    level, period, queue = {0: 0}, 0, [0]
+    for i in queue:
+        for j in (j for j in range(matrix.rows) if matrix[i, j] != 0):
+            if j not in level:
+                level[j] = level[i] + 1
+                queue.append(j)
+            period = math.gcd(period, level[i] + 1 - level[j])
+    return [[i for i in sorted(level) if level[i] % period == k] for k in range(period)]

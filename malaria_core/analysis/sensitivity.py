@@ -1,0 +1,49 @@
+"""Normalised sensitivity indices of R0: the per cent change in R0 for 1% of a parameter."""
+
+import numpy as np
+import scipy
+import sympy as sp
+
+from ..model.errors import NotApplicable
+from ..model.model import Model, jacobian
+from ..model.numeric import Array, compiled, floats
+from .reproduction import next_generation
+
+
+def sensitivity(model: Model) -> dict[str, float]:
+    """(p/R0) dR0/dp for each parameter, with the disease-free state moving as p does.
+
+    If F r = R0 V r and l F = R0 l V, then dR0 = l (dF - R0 dV) r / (l V r). No formula for R0 is
+    needed, and no finite difference.
+    """
+    method = next_generation(model)
+    (F, V), r0 = method.numeric, method.value
+    roots, left, right = scipy.linalg.eig(F, V, left=True)
+    leading = np.flatnonzero(abs(roots - r0) <= 1e-9 * r0)
+    if r0 == 0 or len(leading) != 1:
+        raise NotApplicable(
+            "R0 is 0"
+            if r0 == 0
+            else "two cycles of transmission share the value of R0, so it has no derivative"
+        )
+    row, column = left[:, leading[0]].real, right[:, leading[0]].real
+    weights = np.outer(row, column) / (row @ V @ column)
+    names, point = tuple(method.values), floats(method.values.values())
+
+    def slopes(formulas: list[sp.Expr]) -> Array:
+        return compiled(jacobian(formulas, names), names)(*point).reshape(len(formulas), len(names))
+
+    entries = [
+        (scale * weights[place], entry)
+        for scale, matrix in ((1.0, method.F), (-r0, method.V))
+        for place, entry in matrix.todok().items()
+    ]
+    gradient = np.array([weight for weight, _ in entries]) @ slopes([entry for _, entry in entries])
+    parameters = method.disease_free.model.parameters
+    count = len(parameters)
+    if method.disease_free.anchors:  # they move so as to keep their balance equations
+        balance = slopes([c.margin for c in method.disease_free.balance if c.equality])
+        moves = -np.linalg.lstsq(balance[:, count:], balance[:, :count], rcond=1e-15)[0]
+        gradient[:count] += gradient[count:] @ moves
+    found = dict(zip(parameters, gradient[:count] * point[:count] / r0, strict=True))
+    return {p.name: round(float(found.get(p, 0)), 13) + 0.0 for p in model.parameters}

@@ -1,0 +1,72 @@
+"""Deciding the claims of a model file."""
+
+from collections.abc import Iterator, Mapping
+
+from ..analysis.setting import Setting
+from ..model.errors import located
+from ..model.expression import Printed
+from ..model.model import Claim, Model
+from ..model.notation import Text, join, say
+from .decide import bounded
+from .equilibria import check_equilibrium
+from .ledger import Entry
+from .lyapunov import check_lyapunov
+from .reproduction import check_r0
+from .stability import check_stability
+from .verdict import Verdict
+
+
+def check_claims(model: Model) -> Iterator[Entry]:
+    """An entry for each of the model's claims, in order, as it is decided."""
+    for claim in model.claims:
+        with located(claim.place, f"claim {claim.id}"):
+            verdict = _decide(model, claim)
+        statement = say("{}", claim.statement) if claim.statement else _statement(claim)
+        yield Entry(claim.id, claim.where or claim.place, statement, verdict)
+
+
+@bounded
+def _decide(model: Model, claim: Claim) -> Verdict:
+    body, when = claim.body, claim.when
+    if claim.scenario:
+        model = model.scenario(claim.scenario)
+    parts = body.values() if isinstance(body, Mapping) else [body]
+    if all(isinstance(part, Printed) for part in parts):
+        setting = Setting.of(model, when=when)
+        if when and not any(setting.points(model.values)):
+            return Verdict(
+                "undecided",
+                say("The values to which the numbers refer do not meet {}.", join(when)),
+            )
+    elif claim.scenario:
+        model = model.fixed()
+    if isinstance(body, Mapping):
+        return check_equilibrium(model, body, when=when)
+    if isinstance(body, str):
+        return check_stability(model, body, when=when, stable=claim.kind == "stable")
+    if claim.kind == "r0":
+        return check_r0(model, body if isinstance(body, Printed) else model.expand(body), when=when)
+    return check_lyapunov(model, body, claim.at, when=when, region=claim.region)
+
+
+def _statement(claim: Claim) -> Text:
+    def shown(value: object) -> object:
+        return value.text if isinstance(value, Printed) else value
+
+    body = claim.body
+    if isinstance(body, Mapping):
+        text = say(
+            "{} is an equilibrium",
+            join(say("{} = {}", x, shown(value)) for x, value in body.items()),
+        )
+    elif isinstance(body, str):
+        text = say("the {} equilibrium is {}", body, claim.kind)
+    elif claim.kind == "r0":
+        text = say("R0 = {}", shown(body))
+    else:
+        text = say("{} never increases", body)
+    if claim.region:
+        text = say("{} where {}", text, join(claim.region, " and "))
+    if claim.when:
+        text = say("{}, when {}", text, join(claim.when, " and "))
+    return say("{}, in scenario '{}'", text, claim.scenario) if claim.scenario else text

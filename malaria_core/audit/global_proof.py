@@ -1,0 +1,81 @@
+"""Constructing a Lyapunov function, and with it a whole proof of global stability."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from ..analysis.construction import assemble, construct, volterra
+from ..analysis.lasalle import global_argument
+from ..analysis.lyapunov import certificate, prove_nonincreasing
+from ..analysis.setting import Setting
+from ..model.errors import NotApplicable
+from ..model.expression import R0, Condition
+from ..model.model import Conditions, Model, Values
+from ..model.notation import Text, displayed, say
+
+_V = Text("V", "V")
+
+
+@dataclass(frozen=True, repr=False)
+class LyapunovFunction:
+    """The sum of `linear[x] * x` and of `volterra[x] * (x - x* - x* ln(x/x*))`."""
+
+    linear: Values
+    volterra: Values
+
+    @property
+    def expression(self) -> sp.Expr:
+        return assemble(self.linear, self.volterra)
+
+    @property
+    def text(self) -> Text:
+        terms = [(w, volterra(x)) for x, w in self.volterra.items()]
+        return displayed(_V, terms + [(w, x) for x, w in self.linear.items()])
+
+    def __repr__(self) -> str:
+        return self.text.plain.strip()
+
+    def _repr_markdown_(self) -> str:
+        return self.text.markdown
+
+
+def lyapunov_function(
+    model: Model, at: str, *, when: Conditions = (), region: Conditions = ()
+) -> LyapunovFunction:
+    """A function proved never to increase, or `NotApplicable` saying why none was found.
+
+    At the endemic state it has the Goh-Volterra form. At the disease-free state, for R0 <= 1, it
+    is linear if that is enough in `region`; otherwise the susceptible classes get Volterra terms.
+    """
+    conditions = [
+        *model.conditions(when),
+        *[Condition(R0, "<=", sp.S.One)] * (at == "disease-free"),
+    ]
+    setting = Setting.of(model, model.states, at=at, when=conditions, region=region)
+    for whole_space in (False, True) if at == "disease-free" else (True,):
+        found = LyapunovFunction(*construct(setting, whole_space))
+        if found.expression != 0 and prove_nonincreasing(
+            setting, setting.rewrite(found.expression)
+        ):
+            return found
+    raise NotApplicable("the function of the usual form could not be shown never to increase")
+
+
+def prove_global(setting: Setting) -> Text | None:
+    """A proof that the equilibrium is globally asymptotically stable, or None."""
+    try:
+        threshold = [R0] * (setting.at == "disease-free")
+        setting = Setting.of(
+            setting.source, [*setting.model.states, *threshold], at=setting.at, when=setting.when
+        )
+        found = LyapunovFunction(*construct(setting, whole_space=True))
+    except NotApplicable:
+        return None
+    function = setting.rewrite(found.expression)
+    falls = certificate(setting, function, use_region=False)
+    rest = falls and global_argument(setting, found.linear | found.volterra, function, falls)
+    if not falls or not rest:
+        return None
+    return say(
+        "Take\n\n{}\n\nAlong solutions,\n\n{}\n\n{}", found.text, falls.text(setting.domain), rest
+    )

@@ -1,0 +1,60 @@
+"""What a check finds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import sympy as sp
+
+from ..model.notation import Text, join, say
+
+Status = Literal["confirmed", "supported", "refuted", "undecided"]
+NOTHING = Text("", "")
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    """`summary` gives the reason, and `details` the certificate or the working.
+
+    A refutation has a `witness`, with exact values where they are rational.
+    """
+
+    status: Status
+    summary: Text
+    details: Text = NOTHING
+    witness: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    timed_out: bool = False
+
+    @property
+    def evidence(self) -> Text:
+        return join((part for part in (self.summary, self.details) if part.plain), "\n\n")
+
+    def __repr__(self) -> str:
+        return f"{self.status.capitalize()}. {self.evidence.plain}"
+
+    def _repr_markdown_(self) -> str:
+        return quoted(f"**{self.status.capitalize()}.** {self.evidence.markdown}")
+
+    def __bool__(self) -> bool:
+        raise TypeError("a verdict is not simply true or false; test its status")
+
+
+def quoted(markdown: str) -> str:
+    return "\n".join(f"> {line}".rstrip() for line in markdown.splitlines())
+
+
+def all_of(*verdicts: Verdict) -> Verdict:
+    """The verdict on several claims together: the weakest of them."""
+    if not verdicts:
+        raise ValueError("all_of needs at least one verdict")
+    order = ("refuted", "undecided", "supported", "confirmed")
+    weakest = min(verdicts, key=lambda verdict: order.index(verdict.status))
+    if weakest.status in order[:2] or len(verdicts) == 1:
+        return weakest
+    summaries = list(dict.fromkeys(verdict.summary for verdict in verdicts))
+    details = dict.fromkeys(verdict.details for verdict in verdicts if verdict.details.plain)
+    summary = join(summaries, " ")
+    if len(summaries) > 3:
+        summary = say("All {} parts hold.", len(verdicts))
+        details = dict.fromkeys(verdict.evidence for verdict in verdicts)
+    return Verdict(weakest.status, summary, join(details, "\n\n"))

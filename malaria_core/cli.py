@@ -1,0 +1,208 @@
+"""The `malaria-core` command. Exit status: 0 done, 1 a claim was refuted, 2 bad input."""
+
+import csv
+import functools
+import io
+import json
+import math
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+from tqdm import tqdm
+
+from .analysis.overview import overview
+from .audit.claims import check_claims
+from .model.errors import ModelError, located
+from .model.files import library, load, write_whole
+from .model.model import Model
+from .solve.trajectory import simulate as solve
+
+POINTS = 1_000_000
+
+
+class _BadInput(click.ClickException):
+    exit_code = 2
+
+
+@click.group(
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog=f"MODEL is a model file, an SBML file, or one of: {', '.join(library())}.",
+)
+@click.version_option(package_name="malaria-core")
+def main() -> None:
+    """Check the reproduction number, equilibria and stability claims of an epidemic model."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def _command(work: Callable[..., None]) -> click.Command:
+    """Give a command its model, with the options that change it, and its handling of errors."""
+
+    @main.command()
+    @click.argument("source", metavar="MODEL")
+    @click.option("--scenario", metavar="NAME", help="Use a scenario of the model file.")
+    @click.option(
+        "--set",
+        "changes",
+        metavar="NAME=VALUE",
+        multiple=True,
+        help="Change a parameter or an initial value. Repeatable.",
+    )
+    @click.option("--infected", metavar="A,B", help="Name the infected states.")
+    @functools.wraps(work)
+    def run(
+        source: str,
+        scenario: str | None,
+        changes: tuple[str, ...],
+        infected: str | None,
+        **options: Any,
+    ) -> None:
+        try:
+            for target in (value for value in options.values() if isinstance(value, Path)):
+                _check_target(target, Path(source))
+            with located(source):
+                work(_prepared(load(source), scenario, changes, infected), **options)
+        except ModelError as error:
+            raise _BadInput(str(error)) from None
+        except RecursionError:
+            raise _BadInput(
+                f"{source}: a formula is nested too deeply to analyse; simplify it"
+            ) from None
+
+    return run
+
+
+def _prepared(
+    model: Model, scenario: str | None, changes: tuple[str, ...], infected: str | None
+) -> Model:
+    if scenario is not None:
+        with located("--scenario"):
+            model = model.scenario(scenario)
+    with located("--set"):
+        values: dict[str, str] = {}
+        for change in changes:
+            name, equals, value = change.partition("=")
+            if not equals:
+                raise ModelError(f"'{change}' has no value; write NAME=VALUE")
+            values[name] = value
+        model = model.set(values) if values else model
+    if infected is not None:
+        with located("--infected"):
+            model = model.with_infected(infected.split(","))
+    return model
+
+
+def _check_target(target: Path, source: Path) -> None:
+    if not target.parent.is_dir():
+        raise ModelError("cannot write it: its folder does not exist", str(target))
+    if target.exists() and source.exists() and target.samefile(source):
+        raise ModelError("this would overwrite the model; choose another name", str(target))
+
+
+def _progress(steps: int) -> "tqdm[Any]":
+    """A bar on standard error, shown only on a terminal."""
+    return tqdm(total=steps, disable=None, leave=False, bar_format="{desc} {bar:20} {elapsed}")
+
+
+@_command
+@click.option(
+    "--bifurcation",
+    "parameter",
+    metavar="PARAMETER",
+    help="Follow the equilibria as this takes R0 through 1.",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@click.option(
+    "--html",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Also write a self-contained report.",
+)
+def analyse(model: Model, parameter: str | None, as_json: bool, html: Path | None) -> None:
+    """Print R0, every equilibrium with its stability, and sensitivity indices."""
+    with _progress(4 + bool(parameter) + bool(html)) as bar:
+
+        def begin(part: str) -> None:
+            bar.update()
+            bar.set_description(part)
+
+        found = overview(model, parameter, begin)
+        if html:
+            from .show.report import report
+
+            begin("report")
+            write_whole(html, report(found))
+    from .show.terminal import overview_text
+
+    click.echo(json.dumps(found.to_json(), indent=2) if as_json else overview_text(found))
+
+
+@_command
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+def check(model: Model, as_json: bool) -> None:
+    """Decide the claims in the model file."""
+    entries = []
+    with _progress(len(model.claims)) as bar:
+        bar.set_description("claims")
+        for entry in check_claims(model):
+            entries.append(entry)
+            bar.update()
+    from .show.terminal import entries_text
+
+    click.echo(
+        json.dumps([entry.to_json() for entry in entries], indent=2)
+        if as_json
+        else entries_text(entries)
+    )
+    if any(entry.verdict.status == "refuted" for entry in entries):
+        sys.exit(1)
+
+
+@_command
+@click.option("--until", type=float, required=True, metavar="T", help="The end time.")
+@click.option(
+    "--points",
+    type=click.IntRange(2, POINTS),
+    default=201,
+    show_default=True,
+    metavar="N",
+    help="How many times to report.",
+)
+@click.option(
+    "--plot",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write a .png, .svg or .pdf plot instead of CSV.",
+)
+def simulate(model: Model, until: float, points: int, plot: Path | None) -> None:
+    """Solve the equations, and print CSV: time, then the states."""
+    if not (math.isfinite(until) and until > 0):
+        raise ModelError("the end time must be a positive number", "--until")
+    if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise ModelError("a plot's name must end in .png, .svg or .pdf", str(plot))
+    run = solve(model, until, points=points)
+    if plot:
+        from .show import trajectories
+        from .show.report import picture
+
+        write_whole(plot, picture(lambda: trajectories(run), plot.suffix.lower()[1:]))
+        return
+    table = csv.writer(sys.stdout, lineterminator="\n")
+    table.writerow(["time", *model.states])
+    table.writerows(
+        [f"{value:.12g}" for value in (time, *row)]
+        for time, row in zip(run.times, run.values, strict=True)
+    )
+
+
+@_command
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+def export(model: Model, file: Path) -> None:
+    """Write the model as SBML."""
+    from .model.sbml_export import write_sbml
+
+    if file.suffix.lower() in (".yaml", ".yml"):
+        raise ModelError("export writes SBML; give a name that ends in .xml", str(file))
+    write_whole(file, write_sbml(model))

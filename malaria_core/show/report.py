@@ -1,0 +1,165 @@
+"""One self-contained HTML page about a model. Formulas are MathML, so it needs no script."""
+
+import base64
+import html
+import io
+from collections.abc import Callable
+from importlib.resources import files
+from typing import Any
+from xml.dom.minidom import Element
+
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+import sympy as sp
+from matplotlib.figure import Figure
+from sympy.printing.mathml import MathMLPresentationPrinter
+from sympy.printing.pretty.pretty_symbology import greek_unicode
+
+from ..analysis.overview import Overview
+from ..model.errors import ModelError
+from ..model.expression import Condition
+from ..model.model import Label
+from ..model.notation import name_parts, number, say
+from ..solve.trajectory import simulate
+from .flow_diagram import diagram
+from .plots import bifurcation_diagram, indices, trajectories
+from .style import STYLE
+from .terminal import Item, sections
+
+MATRIX_SIZE = 8  # larger matrices are left out
+
+
+def picture(draw: Callable[[], Figure], kind: str = "png") -> bytes:
+    """A figure drawn in the book's style, as the bytes of a file."""
+    buffer = io.BytesIO()
+    with mpl.rc_context(STYLE), plt.ioff():
+        figure = draw()
+        figure.savefig(buffer, format=kind)
+        plt.close(figure)
+    return buffer.getvalue()
+
+
+def report(found: Overview) -> str:
+    model, method = found.model, found.method
+    labels = {p: model.labels.get(p.name, Label()) for p in model.parameters}
+    parts = {
+        "Model": [
+            *(
+                _equation(
+                    f"<mfrac><mrow><mi>d</mi>{_mathml(x)}</mrow><mrow><mi>d</mi><mi>t</mi></mrow></mfrac>",
+                    f,
+                )
+                for x, f in model.written.items()
+            ),
+            *(_equation(_mathml(name), body) for name, body in model.definitions.items()),
+            _figure(
+                lambda: diagram(model), "The flows between the classes, derived from the equations."
+            ),
+            _item(
+                (
+                    ["parameter", "value", "unit", "meaning"],
+                    [
+                        [p, v, labels[p].unit, labels[p].description]
+                        for p, v in model.values.items()
+                    ],
+                )
+            ),
+        ],
+        **{heading: list(map(_item, items)) for heading, items in sections(found).items()},
+    }
+    if method and len(method.infected) <= MATRIX_SIZE:
+        matrices = {"<mi>F</mi>": method.F, "<mi>V</mi>": method.V}
+        if found.formula is not None:
+            matrices["<mi>F</mi><msup><mi>V</mi><mn>−1</mn></msup>"] = method.K
+        parts["Basic reproduction number"] += [_equation(*pair) for pair in matrices.items()]
+    if found.sensitivity:
+        largest = dict(sorted(found.sensitivity.items(), key=lambda item: -abs(item[1]))[:25])
+        parts["Sensitivity of R0"].append(
+            _figure(lambda: indices(largest), "The sensitivity indices, largest first.")
+        )
+    if crossing := found.bifurcation:
+        caption = "Equilibria against the parameter: stable ones solid, unstable ones dashed."
+        parts["Bifurcation"].append(_figure(lambda: bifurcation_diagram(crossing), caption))
+    parts["Simulation"] = [_simulation(found)]
+    body = "\n".join(f"<h2>{heading}</h2>\n" + "\n".join(items) for heading, items in parts.items())
+    style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
+    return (
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"<title>{html.escape(model.name)}</title>\n<style>\n{style}</style>\n</head>\n<body>\n"
+        f"<h1>{html.escape(model.name)}</h1>\n<p>{html.escape(model.description)}</p>\n{body}\n</body>\n</html>\n"
+    )
+
+
+def _simulation(found: Overview) -> str:
+    """A run from the initial state, long enough to come close to an equilibrium."""
+    points = list(found.equilibria or ())
+    stable = [point for point in points if point.stability == "stable"]
+    rates = [abs(z.real) for point in stable or points for z in point.eigenvalues if z.real]
+    until = float(
+        f"{5 / min(rates):.1g}" if stable and rates else f"{30 / min(rates, default=0.03):.1g}"
+    )
+    try:
+        run = simulate(found.model, until)
+    except ModelError as error:
+        return _item(say("None: {}.", error.message))
+    nearest = min(
+        stable,
+        key=lambda point: abs(run.values[-1] - list(point.state.values())).sum(),
+        default=None,
+    )
+    return _figure(
+        lambda: trajectories(run, equilibrium=nearest), "The solution from the initial state."
+    )
+
+
+def _item(item: Item) -> str:
+    if isinstance(item, Condition):
+        return _equation(_mathml(item.left), item.right)
+    if not isinstance(item, tuple):
+        return f"<p>{html.escape(item.plain)}</p>"
+    head = "".join(f"<th>{_cell(cell)}</th>" for cell in item[0])
+    rows = "".join(
+        "<tr>" + "".join(f"<td>{_cell(cell)}</td>" for cell in row) + "</tr>\n" for row in item[1]
+    )
+    return f'<div class="wide"><table>\n<tr>{head}</tr>\n{rows}</table></div>'
+
+
+def _cell(cell: Any) -> str:
+    if isinstance(cell, sp.Expr) and not cell.is_number:
+        return f"<math>{_mathml(cell)}</math>"
+    return html.escape(cell if isinstance(cell, str) else number(cell))
+
+
+def _equation(left: str, right: Any) -> str:
+    return (
+        f'<div class="wide"><math displaystyle="true">{left}<mo>=</mo>{_mathml(right)}</math></div>'
+    )
+
+
+def _figure(draw: Callable[[], Figure], caption: str) -> str:
+    data = base64.b64encode(picture(draw)).decode()
+    return f'<figure><img alt="{caption}" src="data:image/png;base64,{data}"><figcaption>{caption}</figcaption></figure>'
+
+
+def _mathml(formula: Any) -> str:
+    if getattr(formula, "is_Number", False):
+        return f"<mn>{number(formula)}</mn>"
+    return str(_MathML({"mat_delim": "("}).doprint(formula))
+
+
+class _MathML(MathMLPresentationPrinter):
+    def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> Element:
+        base, lower, upper = name_parts(expr)
+        scripts = [text for text in (lower, upper) if text]
+        letters = []
+        for text in (base, *scripts):
+            letters.append(self.dom.createElement("mi"))
+            greek = greek_unicode.get(text, text)
+            letters[-1].appendChild(self.dom.createTextNode(greek))
+        if not scripts:
+            return letters[0]
+        node = self.dom.createElement("msubsup" if lower and upper else "msub" if lower else "msup")
+        for letter in letters:
+            node.appendChild(letter)
+        return node
