@@ -72,5 +72,6 @@ sphinx:
         \setmonofont{DejaVu Sans Mono}[Scale=0.84]
       fvset: \fvset{fontsize=\footnotesize}
       sphinxsetup: >-
-        hmargin=25mm, vmargin=26mm, verbatimforcewraps, verbatimwithframe=false,
+        hmargin=25mm, vmargin=26mm, verbatimforcewraps,
+        verbatimwithframe=false, pre_border-radius=0pt,
         VerbatimColor={rgb}{0.96,0.965,0.97}, InnerLinkColor={rgb}{0.12,0.35,0.56}

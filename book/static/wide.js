@@ -33,14 +33,18 @@ addEventListener("load", async () => {
   }
   const selector = "div.math mjx-container, span.math, .pst-scrollable-table-container";
   const boxes = [...article.querySelectorAll(selector)];
+  let pending;
   const update = () => {
-    fitDisplays(boxes);
-    boxes.forEach(markOverflow);
+    cancelAnimationFrame(pending);
+    pending = requestAnimationFrame(() => {
+      fitDisplays(boxes);
+      boxes.forEach(markOverflow);
+    });
   };
   for (const box of boxes) box.addEventListener("scroll", () => markOverflow(box));
   article.addEventListener("toggle", update, true);
   article.addEventListener("click", (event) => {
-    if (event.target.closest(".dropdown > .admonition-title")) requestAnimationFrame(update);
+    if (event.target.closest(".dropdown > .admonition-title")) update();
   });
   addEventListener("resize", update);
   await document.fonts.ready;

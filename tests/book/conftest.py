@@ -15,7 +15,7 @@ from book.ledger import collect
 ROOT = Path(__file__).parents[2]
 TOC = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
 PAGES = [TOC["root"], *(page["file"] for part in TOC["parts"] for page in part["chapters"])]
-NOTEBOOKS = [page for page in PAGES if not (ROOT / f"{page}.md").exists()]
+NOTEBOOKS = [page for page in PAGES if (ROOT / f"{page}.ipynb").exists()]
 PAPERS = [page for page in PAGES if Path(page).name[-4:].isdigit()]
 
 

@@ -8,6 +8,10 @@
   for (const formula of all(".math")) {
     if (!formula.querySelector("mjx-container")) faults.push(`not typeset: ${excerpt(formula)}`);
   }
+  for (const box of all("span.math.more-to-the-right")) {
+    const fits = box.querySelector("mjx-math").offsetWidth < box.clientWidth;
+    if (fits) faults.push(`faded although it fits: ${excerpt(box)}`);
+  }
   // MathJax shows a syntax error as merror, and an undefined macro as red text.
   for (const error of all("mjx-merror, mjx-assistive-mml mtext[mathcolor=red]")) {
     faults.push(`broken formula: ${excerpt(error)}`);

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 FAULTS = (Path(__file__).parent / "faults.js").read_text(encoding="utf-8")
 DESKTOP, PHONE = {"width": 1366, "height": 900}, {"width": 360, "height": 740}
+SETTLE = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 UNFOLD = """() => {
   const all = (selector) => document.querySelectorAll(selector);
   for (const fold of all("article details")) fold.open = true;
@@ -48,6 +49,7 @@ def test_the_page_reads_well_at_both_widths_in_light_and_dark(visit, page):
         for scheme in ("light", "dark"):
             tab.emulate_media(color_scheme=scheme)
             expect(tab.locator("html")).to_have_attribute("data-theme", scheme)
+            tab.evaluate(SETTLE)
             assert tab.evaluate(FAULTS) == [], (size, scheme)
 
 

@@ -94,7 +94,7 @@ def test_changing_a_parameter_fails_the_chapter(root, tmp_path):
         encoding="utf-8",
     )
     assert run.returncode == 1, run.stdout
-    assert "Cell outputs differ" in run.stdout
+    assert "Cell outputs differ" in run.stdout, run.stdout
 
 
 @pytest.mark.parametrize(
