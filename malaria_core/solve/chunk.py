@@ -50,11 +50,9 @@ def solve_chunk(
             settle(runs[_unresolved(system, found, constants[runs], grid, floors)], lsoda.DEEP)
 
     if fast and len(grid) > 1 and not taylor.obstacle(system):  # a worker may lack heyoka
-        values = taylor.solve_batches(system, starts, constants, grid, rtol)
-        largest = np.maximum(values.max(axis=0), -values.min(axis=0)).max(axis=1, keepdims=True)
-        floors = np.maximum(largest, 1) * taylor.tolerance(rtol) / rtol
-        floors = np.repeat(floors, len(system.states), axis=1)
-        by_scipy = ~(largest[:, 0] < lsoda.LARGEST) | (floors > scales(starts)).any(axis=1)
+        values, floors = taylor.solve_batches(system, starts, constants, grid, rtol)
+        floors = np.repeat(floors[:, None], len(system.states), axis=1)
+        by_scipy = ~(floors <= scales(starts)).all(axis=1)  # a NaN floor is a run given up
         by_scipy |= _unresolved(system, values, constants, grid, floors)
     else:
         values = np.empty((len(grid), *starts.shape))
@@ -81,10 +79,13 @@ def _unresolved(
     stable if, with A their Jacobian and its off-diagonal entries made positive, I/T - A is an
     M-matrix: that is, if it maps some positive vector to a vector of ones.
     """
-    small = (values < floors) & (values > -floors)
+    flagged, hidden = np.zeros(len(floors), dtype=bool), np.zeros(floors.shape, dtype=bool)
+    low = np.flatnonzero((values[1:].min(axis=0, initial=np.inf) < floors).any(axis=1))
+    sizes = np.abs(values.take(low, axis=1))
+    small = sizes < floors[low]
     rises = (small[:-1] > small[1:]).sum(axis=0, dtype=np.int32)
-    flagged = (rises > (values[0] == 0)).any(axis=1)
-    hidden = small[-1] & ((values[0] != 0) | (values[-1] != 0))
+    flagged[low] = (rises > (sizes[0] == 0)).any(axis=1)
+    hidden[low] = small[-1] & (sizes[0] + sizes[-1] > 0)
     if (runs := np.flatnonzero(hidden.any(axis=1))).size:
         eye = np.eye(len(system.states))
         slopes = system.jacobians(times[-1], values[-1, runs], constants[runs])

@@ -99,6 +99,7 @@ def sweep(
         ) from None
     result[list(failures)] = np.nan
     valid = np.delete(np.arange(runs), list(failures))
+    valid = valid[system.stiffness(starts, parameters)[valid].argsort()]  # like shares with like
     parts = [valid[first : first + chunk] for first in range(0, len(valid), chunk)]
     jobs = (
         (system, starts[part], system.constants_at(parameters[part]), times, rtol, fast)
@@ -151,7 +152,7 @@ def tabulate(
         if name in model.definitions:
             if not model.expand(name).free_symbols <= set(model.parameters):
                 raise ModelError(f"{name} changes during a run, so it cannot be swept")
-            model = model.set({name: name})
+            model = model.set({name: model.definitions[name]})
         if name in columns:
             raise ModelError(f"{name} is given twice")
         array = columns[name] = real_array(column, f"the values of {name}")

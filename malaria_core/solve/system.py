@@ -57,6 +57,13 @@ class System:
             entries[index] = entry
         return np.where(np.isfinite(entries), entries, 0)
 
+    def stiffness(self, starts: Array, parameters: Array) -> Array:
+        """A rough guide to how many steps each run needs: the size of its Jacobian's trace."""
+        pairs = zip(self.places, self.slopes, strict=True)
+        total = sp.Add(*(slope for (row, column), slope in pairs if row == column))
+        trace = compiled([total], (TIME, *self.states, *self.constants))
+        return np.abs(trace(0, *starts.T, *self.constants_at(parameters).T)[0])
+
     def jacobians(self, time: float, states: Array, constants: Array) -> Array:
         """The Jacobian of each run: shape (runs, states, states)."""
         matrices = np.zeros((len(states), len(self.states), len(self.states)))

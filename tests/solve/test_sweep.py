@@ -79,12 +79,12 @@ def test_failed_runs_are_reported_and_the_others_kept(backend):
 @backends
 def test_stiff_runs(backend):
     model = loads("equations: {x: -x, y: k*(x - y)}\nparameters: {k: 2}\ninitial: {x: 1, y: 0}")
-    k = np.full(100, 2.0)
+    k = np.full(200, 2.0)
     k[50] = 1e8
     runs = sweep(model, {"k": k}, [5], backend=backend)
     np.testing.assert_allclose(runs["y"][:, 0], k / (k - 1) * (np.exp(-5) - np.exp(-5 * k)), 1e-6)
     assert runs.backend == backend and (50 in runs.fallbacks) == (backend == "heyoka")
-    assert len(runs.fallbacks) <= 16
+    assert len(runs.fallbacks) <= 32  # its batch
     assert sweep(model, {"k": [1e8] * 100}, [5], backend=backend).backend == "scipy"
 
 

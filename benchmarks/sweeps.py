@@ -1,0 +1,229 @@
+"""Time `sweep` beside a `solve_ivp` loop and libRoadRunner, in CPU time and at a matched error.
+
+Run it as `python -m benchmarks.sweeps`. docs/performance.md gives the method.
+"""
+
+import importlib.util
+import multiprocessing
+import platform
+import resource
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from typing import Any, NamedTuple
+
+import click
+import numpy as np
+from scipy.integrate import solve_ivp
+
+from malaria_core.analysis.uncertainty import latin_hypercube
+from malaria_core.model.files import load
+from malaria_core.model.model import Model
+from malaria_core.model.numeric import Array, floats, generated
+from malaria_core.solve.sweep import sweep
+
+TIMES = np.linspace(0, 1000, 101)
+ERROR = 1e-6
+TOLERANCES = 10 ** -np.arange(2, 12.1, 0.5)
+PILOT = 40
+LOOP, ROADRUNNER = "solve_ivp loop", "libRoadRunner"
+BACKENDS = ["scipy", "heyoka"] if importlib.util.find_spec("heyoka") else ["scipy"]
+
+Solver = Callable[[Array, float], Array]  # from (runs, parameters) and rtol to the solutions
+
+
+class Timing(NamedTuple):
+    variant: str
+    rtol: float
+    error: float
+    seconds: float
+    setup: float
+
+
+def draw(model: Model, runs: int) -> Array:
+    """Every parameter at once, from half to twice its value."""
+    values = floats(model.values.values())
+    factors = latin_hypercube(dict.fromkeys(model.parameters, (0.5, 2)), runs, log=True)
+    return values * np.column_stack(list(factors.values()))
+
+
+def ours(model: Model, backend: str) -> Solver:
+    def solve(sets: Array, rtol: float) -> Array:
+        values = dict(zip(model.parameters, sets.T, strict=True))
+        return sweep(model, values, TIMES, rtol=rtol, backend=backend, progress=False).values
+
+    return solve
+
+
+def loop(model: Model, method: str) -> Solver:
+    symbols, start = (*model.states, *model.parameters), floats(model.initial.values())
+    rates = generated(tuple(model.equations.values()), symbols)
+    slopes = generated(tuple(model.jacobian), symbols)
+
+    def one(values: list[float], rtol: float) -> Array:
+        def jacobian(_: float, x: Array) -> Array:
+            return np.reshape(slopes(*x.tolist(), *values), (len(x), len(x)))
+
+        options = {"jac": jacobian} if method in ("LSODA", "BDF") else {}
+        return solve_ivp(
+            lambda _, x: rates(*x.tolist(), *values),
+            (0, TIMES[-1]),
+            start,
+            method,
+            TIMES,
+            rtol=rtol,
+            atol=rtol,
+            **options,
+        ).y.T
+
+    return lambda sets, rtol: np.array([one(values, rtol) for values in sets.tolist()])
+
+
+def roadrunner(model: Model, method: str) -> Solver:
+    from roadrunner import RoadRunner
+
+    from malaria_core.model.sbml_export import write_sbml
+
+    runner = RoadRunner(write_sbml(model))
+    runner.timeCourseSelections = [state.name for state in model.states]
+    runner.integrator.stiff = method == "CVODE BDF"
+    compiled: Any = runner.model
+    names = compiled.getGlobalParameterIds()
+    places = np.array([names.index(name.name) for name in model.parameters], dtype=np.int32)
+
+    def solve(sets: Array, rtol: float) -> Array:
+        runner.integrator.relative_tolerance = rtol
+        runner.integrator.absolute_tolerance = rtol / 1000  # it multiplies this by each start
+        result = np.empty((len(sets), len(TIMES), len(model.states)))
+        for run, values in enumerate(sets):
+            runner.reset()
+            compiled.setGlobalParameterValues(places, values)
+            result[run] = runner.simulate(0, TIMES[-1], len(TIMES))
+        return result
+
+    return solve
+
+
+def errors(found: Array, exact: Array) -> Array:
+    """Each run's largest error, as a share of the peak of the state that it is in."""
+    shares = np.abs(found - exact).max(axis=1) / np.abs(exact).max(axis=1)
+    return np.nan_to_num(shares.max(axis=1), nan=np.inf)
+
+
+def timed(solver: Solver, sets: Array, rtol: float) -> tuple[float, Array]:
+    began = time.process_time()
+    found = solver(sets, rtol)
+    return time.process_time() - began, found
+
+
+def loosest(solver: Solver, sets: Array, exact: Array, below: float = 1) -> float:
+    for rtol in TOLERANCES[below > TOLERANCES]:
+        if errors(solver(sets, rtol), exact).max() < ERROR:
+            return float(rtol)
+    raise click.ClickException("a solver cannot reach the error asked for")
+
+
+def measure(
+    make: Callable[[str], Solver], variants: list[str], sets: Array, exact: Array
+) -> Timing:
+    """The quickest variant, at the loosest tolerance that keeps every run within the error."""
+    trials, setups = [], []
+    for variant in variants:
+        began = time.process_time()
+        solver = make(variant)
+        solver(sets[:8], TOLERANCES[0])
+        setups.append(time.process_time() - began)
+        rtol = loosest(solver, sets[:PILOT], exact[:PILOT])
+        trials.append((timed(solver, sets[:PILOT], rtol)[0], variant, rtol, solver))
+    _, variant, rtol, solver = min(trials, key=lambda trial: trial[0])
+    while True:
+        seconds, found = timed(solver, sets, rtol)
+        misses = errors(found, exact)
+        if misses.max() < ERROR:
+            break
+        worst = misses.argsort()[-PILOT:]
+        rtol = loosest(solver, sets[worst], exact[worst], below=rtol)
+    if seconds < 15:
+        seconds = min(seconds, *(timed(solver, sets, rtol)[0] for _ in range(2)))
+    return Timing(variant, rtol, misses.max(), seconds, setups[0])
+
+
+def compare(title: str, model: Model, runs: int) -> dict[str, float]:
+    sets = draw(model, runs)
+    entrants: dict[str, tuple[Callable[[Model, str], Solver], list[str]]]
+    entrants = {f"sweep, {name}": (ours, [name]) for name in BACKENDS}
+    entrants[LOOP] = (loop, ["LSODA", "DOP853", "RK45", "BDF"])
+    if importlib.util.find_spec("roadrunner") and importlib.util.find_spec("libsbml"):
+        entrants[ROADRUNNER] = (roadrunner, ["CVODE BDF", "CVODE Adams"])
+    exact = ours(model, "scipy")(sets, 1e-12)
+    doubt = errors(loop(model, "Radau")(sets[:5], 1e-11), exact[:5]).max()
+    if doubt > ERROR / 100:
+        raise click.ClickException(f"the reference differs from Radau by {doubt:.0e}")
+    print(f"\n{title}, {runs:,} sets (the reference is within {doubt:.0e} of Radau)\n")
+    print("| Solver | Method | rtol | Worst error | CPU, s | A run, ms | First call, s |")
+    print("|---|---|--:|--:|--:|--:|--:|")
+    seconds = {}
+    for name, (make, variants) in entrants.items():
+        best = measure(partial(make, model), variants, sets, exact)
+        seconds[name] = best.seconds
+        print(
+            f"| {name} | {best.variant} | {best.rtol:.0e} | {best.error:.1e} | {best.seconds:.2f} "
+            f"| {1000 * best.seconds / runs:.3f} | {best.setup:.2f} |",
+            flush=True,
+        )
+    print()
+    for name in (f"sweep, {backend}" for backend in BACKENDS):
+        for rival in sorted(seconds.keys() & {LOOP, ROADRUNNER}):
+            print(f"{name}: {seconds[rival] / seconds[name]:.1f} times as fast as {rival}")
+    return seconds
+
+
+def footprint(backend: str, runs: int) -> tuple[float, float, float]:
+    """CPU seconds, MB of result, and the peak MB of the whole process beyond that."""
+    model = load("ameko2023")
+    solver, sets = ours(model, backend), draw(model, runs)
+    solver(sets[:8], 1e-8)
+    seconds, found = timed(solver, sets, 1e-8)
+    unit = 1 if sys.platform == "darwin" else 1024
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
+    return seconds, found.nbytes / 1e6, (peak - found.nbytes) / 1e6
+
+
+def scaling(runs: int) -> None:
+    print("\nAmeko at the default tolerance, each row in a new process\n")
+    print("| Backend | Sets | CPU, s | A run, ms | Result, MB | Peak beyond it, MB |")
+    print("|---|--:|--:|--:|--:|--:|")
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as new:
+        for backend in BACKENDS:
+            for size in (runs, 10 * runs):
+                seconds, result, beyond = new.submit(footprint, backend, size).result()
+                print(
+                    f"| {backend} | {size:,} | {seconds:.2f} | {1000 * seconds / size:.3f} "
+                    f"| {result:.0f} | {beyond:.0f} |",
+                    flush=True,
+                )
+
+
+@click.command(help=__doc__)
+@click.option("--runs", default=10_000, type=click.IntRange(PILOT), help="Parameter sets.")
+def main(runs: int) -> None:
+    print(f"{platform.machine()}, {multiprocessing.cpu_count()} cores, {platform.python_version()}")
+    scaling(runs)  # first, since a child inherits this process's record of its peak memory
+    if "heyoka" in BACKENDS:
+        import heyoka
+
+        heyoka.llvm_state.set_diskcache_enabled(False)  # so that the first call compiles
+    seconds = compare("Ameko", load("ameko2023"), runs)
+    for name, rival, target in [("sweep, scipy", LOOP, 10), ("sweep, heyoka", ROADRUNNER, 20)]:
+        if not {name, rival} <= seconds.keys():
+            outcome = "not measured; it needs the extras fast, sbml and test"
+        else:
+            outcome = "met" if seconds[rival] >= target * seconds[name] else "MISSED"
+        print(f"Target, {name} {target} times {rival}: {outcome}")
+    compare("Taftaf, Table 3", load("taftaf2023").scenario("table3"), runs)
+
+
+if __name__ == "__main__":
+    main()
