@@ -1,6 +1,9 @@
 """Reading the `claims` of a model file."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 
 import sympy as sp
 
@@ -17,8 +20,9 @@ _COMMON = ("id", "where", "statement", "scenario", "when")
 
 def read_claims(section: Node, model: Model) -> tuple[Claim, ...]:
     claims: dict[str, Claim] = {}
+    scenarios = cache(model.scenario)
     for number, node in enumerate(section.items("claims"), start=1):
-        claim = _claim(node, f"claim-{number}", model)
+        claim = _claim(node, f"claim-{number}", model, scenarios)
         if claim.id in claims:
             raise ModelError(f"duplicate claim id '{claim.id}'; rename one", node.place)
         claims[claim.id] = claim
@@ -31,11 +35,11 @@ def equilibrium_kind(name: str) -> str:
     return normalise(name)
 
 
-def _claim(node: Node, default_id: str, model: Model) -> Claim:
+def _claim(node: Node, default_id: str, model: Model, scenarios: Callable[[str], Model]) -> Claim:
     fields = node.mapping("a claim", (*_COMMON, *_KINDS, "at", "region"))
     texts = {key: fields[key].text(key) for key in _COMMON[:4] if key in fields}
     name = texts.get("id") or default_id
-    what = f"claim {name}"
+    what = f"claim {name[:80]}"
     kinds = [kind for kind in _KINDS if kind in fields]
     if len(kinds) != 1:
         raise ModelError(f"{what} needs exactly one of {', '.join(_KINDS)}", node.place)
@@ -46,7 +50,8 @@ def _claim(node: Node, default_id: str, model: Model) -> Claim:
     scenario = normalise(texts.get("scenario", ""))
     if scenario:
         with located(fields["scenario"].place, what):
-            model = model.scenario(scenario)
+            model = scenarios(scenario)
+    limits.spend(30 + len(model.settings) // 20 + len(model.written))
     constants = {*model.parameters, R0}
     anything = {*constants, *model.states, *map(star, model.states)}
     claim = Claim(
@@ -96,5 +101,9 @@ def _only(formula: sp.Expr, model: Model, allowed: set[sp.Symbol]) -> sp.Expr:
     if others := formula.free_symbols - allowed:
         name = min(others, key=str)
         raise ModelError(f"{'R0' if name == R0 else name} cannot appear here; use the parameters")
-    limits.substitute(formula, {p: value for p, value in model.values.items() if value != 0})
+    if formula.has(sp.I):
+        raise ModelError("it takes the root or logarithm of a negative number")
+    known = {p: model.values[p] for p in formula.free_symbols if model.values.get(p, 0) != 0}
+    with suppress(limits.Undefined):  # a claim may be about other values; a huge power is refused
+        limits.substitute(formula, known)
     return formula

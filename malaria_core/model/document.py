@@ -15,6 +15,7 @@ from .errors import ModelError, located, unknown
 from .expression import COMMA, normalise
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -51,6 +52,11 @@ class Node:
         for key, node in self.value.items():
             if keys is not None and key not in keys:
                 with located(node.place, what):
+                    if node.value == "" and "description" in self.value:
+                        raise ModelError(
+                            f"unknown key '{key[:40]}'; within {{ }}, put quotes round text that "
+                            "holds a comma"
+                        )
                     raise unknown("key", key, keys)
         return self.value
 
@@ -62,20 +68,39 @@ def decode(data: bytes, source: str) -> str:
         encodings = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
     for encoding in encodings or ["utf-8-sig", "cp1252"]:
         try:
+            if encoding == "cp1252":
+                _check_western(data, source)
             return data.decode(encoding)
         except UnicodeDecodeError:
             continue
     raise ModelError("this is not a text file in a known encoding; save it as UTF-8", source)
 
 
+def _check_western(data: bytes, source: str) -> None:
+    """Refuse what Windows-1252 would garble: UTF-8 with a stray byte, or another script."""
+    if re.search(rb"[\xc3\xce\xcf][\x80-\xbf]|[\xe2\xef][\x80-\xbf]{2}", data):
+        text = re.split("[\udc80-\udcff]", data.decode(errors="surrogateescape"), maxsplit=1)[0]
+        at = len(text.encode())
+    else:
+        runs = re.finditer(rb"[\x80-\xff]{5,}", data)
+        at = next((run.start() for run in runs if len(set(run[0])) > 4), -1)
+    if at >= 0:
+        line = data.count(b"\n", 0, at) + 1
+        raise ModelError(
+            "the encoding here is neither UTF-8 nor Windows-1252; save the file as UTF-8",
+            f"{source}:{line}",
+        )
+
+
 def read_document(text: str, source: str) -> Node:
     """Parse YAML, forgiving tabs, odd spaces and a formula that starts with a spaced minus."""
-    text = re.sub("\r\n?", "\n", text).rstrip("\x1a")
+    text = re.sub("\r+\n|[\r\u2028\u2029]", "\n", re.sub("\r{3,}", "\r", text)).rstrip("\x1a")
     text = re.sub(
         "[\u200b\u2060\ufeff]", "", re.sub("[\u00a0\u2000-\u200a\u202f\u3000]", " ", text)
     )
     text = re.sub(r"(?m)^([^#:\n]+:[ \t]+-)[ \t]+(?=\S)", r"\1", text)
-    if bad := re.search("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", text):
+    text = re.sub(r"(?m)^```\w* *$", "", text)  # the fence of a block copied from Markdown
+    if bad := _CONTROL.search(text):
         line = text.count("\n", 0, bad.start()) + 1
         raise ModelError(f"control character {bad[0]!r}; save as plain text", f"{source}:{line}")
     errors = []
@@ -84,13 +109,16 @@ def read_document(text: str, source: str) -> Node:
             return _Composer(text.expandtabs(width), source).document()
         except yaml.MarkedYAMLError as error:
             errors.append(error)
-    raise _syntax_error(errors[0], source)
+    furthest = max(errors, key=lambda e: e.problem_mark.line if e.problem_mark else 0)
+    raise _syntax_error(furthest, text.split("\n"), source)
 
 
-def _syntax_error(error: yaml.MarkedYAMLError, source: str) -> ModelError:
+def _syntax_error(error: yaml.MarkedYAMLError, lines: list[str], source: str) -> ModelError:
     context = error.context or ""
     hint = "check the indentation, and that each line reads 'name: value'"
     mark = error.problem_mark
+    if "nesting depth" in str(error.problem):
+        return ModelError(limits.TOO_DEEP, f"{source}:{mark.line + 1 if mark else 1}")
     if "flow" in context or "quoted" in context:
         hint, mark = (
             "check that brackets and quotes close, and commas part the entries",
@@ -98,6 +126,11 @@ def _syntax_error(error: yaml.MarkedYAMLError, source: str) -> ModelError:
         )
     elif "simple key" in context:
         mark = error.context_mark
+    line = lines[min(mark.line, len(lines) - 1)][:1000] if mark else ""
+    if re.search(r"^[^:]*: +[\[{][^\]}]*[\]}] *[-+*/^]", line):
+        hint = "a formula cannot start with [ or {; use round brackets"
+    elif "mapping values" in str(error.problem) and line.count(": ") > 1:
+        hint = "put each entry on its own line, and quotes round text that holds ': '"
     place = f"{source}:{mark.line + 1}" if mark else source
     return ModelError(f"not valid YAML ({error.problem}); {hint}", place)
 
@@ -130,20 +163,23 @@ class _Composer:
         place = f"{self.source}:{event.start_mark.line + 1 if event.start_mark else 1}"
         before, anchor = self.count, getattr(event, "anchor", None)
         if depth > limits.NESTING:
-            raise ModelError(
-                f"nesting is more than {limits.NESTING} deep, which is the limit", place
-            )
+            raise ModelError(limits.TOO_DEEP, place)
         if tag := getattr(event, "tag", None):
             raise ModelError(f"YAML tags such as {tag[:40]!r} are not supported; remove it", place)
         if isinstance(event, yaml.AliasEvent):
             if anchor not in self.anchors:
-                raise ModelError(f"'*{anchor}' refers to no finished anchor; remove the *", place)
+                raise ModelError(
+                    f"'*{str(anchor)[:40]}' refers to no finished anchor; remove the *", place
+                )
             self.spend(self.anchors[anchor].size, place)
             return self.anchors[anchor]
         self.spend(1, place)
         value: str | list[Node] | dict[str, Node]
         if isinstance(event, yaml.ScalarEvent):
             value = event.value.strip()
+            self.spend(len(value) // 100, place)  # long text costs more, each time it is aliased
+            if bad := _CONTROL.search(value):
+                raise ModelError(f"the escape gives control character {bad[0]!r}; remove it", place)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = list(self.children(depth))
         else:
@@ -173,7 +209,9 @@ class _Composer:
             if name == "<<":
                 merged |= value.mapping("'<<'")
                 continue
-            if value.value == "" and name[:1].isdigit():
+            if value.value == "" and name.count(")") > name.count("("):
+                raise ModelError("within { }, put quotes round text that holds a comma", key.place)
+            if value.value == "" and re.fullmatch(r"[0-9][-+*/^.0-9eE ]*(?:\*.*)?", name[:80]):
                 raise ModelError(COMMA, key.place)
             if value.value == "" and (":" in name or "=" in name):
                 raise ModelError(
@@ -182,7 +220,7 @@ class _Composer:
             if name in pairs:
                 first = pairs[name].place.rpartition(":")[2]
                 raise ModelError(
-                    f"duplicate key '{name}', first on line {first}; keep one", key.place
+                    f"duplicate key '{name[:80]}', first on line {first}; keep one", key.place
                 )
             pairs[name] = Node(value.value, key.place, value.size)
         return merged | pairs

@@ -4,6 +4,7 @@ import difflib
 import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 
 
 class ModelError(ValueError):
@@ -37,20 +38,24 @@ def located(place: str, context: str = "") -> Iterator[None]:
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> ModelError:
     """The error for a name that is not among `known`, with the nearest one that is."""
-    names = list(known)
+    names = list(islice(known, 3000))
+    name = "".join(c if c.isprintable() else "?" for c in name[:80])
     spelled = {spell(option).lower(): option for option in names}
-    nearest = difflib.get_close_matches(spell(name[:80]).lower(), spelled, n=1)
+    nearest = difflib.get_close_matches(spell(name).lower(), spelled, n=1)
     if nearest:
         hint = f"did you mean '{spelled[nearest[0]]}'?"
     elif names:
         hint = "choose from " + ", ".join(names[:15]) + (", ..." if len(names) > 15 else "")
     else:
         hint = "there is none to choose from"
-    return ModelError(f"unknown {kind} '{name[:80]}'; {hint}")
+    return ModelError(f"unknown {kind} '{name}'; {hint}")
 
 
 def spell(name: str) -> str:
     """Write Greek letters out: `β_h` becomes `beta_h`, and `Λ` becomes `Lambda`."""
+
+    if name.isascii():
+        return name
 
     def letter(character: str) -> str:
         words = unicodedata.name(character, "").replace("LAMDA", "LAMBDA").split()

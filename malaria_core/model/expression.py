@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NoReturn
@@ -34,6 +34,53 @@ def symbol(name: str) -> sp.Symbol:
     return sp.Symbol(name, positive=True)
 
 
+def signed(name: str) -> sp.Symbol:
+    """The symbol for a name that may be negative, or whose sign SymPy must not take as known."""
+    return sp.Symbol(name, real=True)
+
+
+def doubtful(
+    definitions: Mapping[sp.Symbol, sp.Expr], given: Iterable[sp.Symbol] = ()
+) -> set[sp.Symbol]:
+    """The names in `given`, and the definitions that may be negative when no other name is."""
+    users: dict[sp.Symbol, list[sp.Symbol]] = {}
+    for name, body in definitions.items():
+        for used in _operands(body):
+            users.setdefault(used, []).append(name)
+    return reach([*given, *(d for d, body in definitions.items() if _subtracts(body))], users)
+
+
+def _operands(expr: sp.Expr) -> set[sp.Symbol]:
+    """The names in a formula, leaving out those that only choose between its branches."""
+    if expr.is_Piecewise:
+        return set().union(*(_operands(value) for value, _ in expr.args))
+    return expr.free_symbols
+
+
+def _subtracts(expr: sp.Expr) -> bool:
+    if expr.is_number:
+        return not expr.is_nonnegative
+    if expr.is_Pow:
+        return _subtracts(expr.base)
+    if expr.is_Piecewise:
+        return any(_subtracts(value) for value, _ in expr.args)
+    if isinstance(expr, sp.Add | sp.Mul | sp.Max | sp.Min):
+        return any(map(_subtracts, expr.args))
+    return not isinstance(expr, sp.Symbol | sp.exp)
+
+
+def reach(
+    start: Iterable[sp.Symbol], links: Mapping[sp.Symbol, Iterable[sp.Symbol]]
+) -> set[sp.Symbol]:
+    """The names in `start`, and all that `links` leads to from them."""
+    found, waiting = set(), list(start)
+    while waiting:
+        if (name := waiting.pop()) not in found:
+            found.add(name)
+            waiting += links.get(name, ())
+    return found
+
+
 def star(state: sp.Symbol) -> sp.Symbol:
     """The symbol for a state's value at an equilibrium."""
     return symbol(f"{state.name}^*")
@@ -45,9 +92,12 @@ TIME = sp.Symbol("t^", real=True)
 
 def normalise(text: str) -> str:
     """Turn what is pasted from a PDF (−, ×, ², ½, the micro sign) into what is typed."""
+    if text.isascii():
+        return text.translate(_SIGNS).strip()
     text = re.sub("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: f"^({power[0]})", text)
     text = re.sub("[¼-¾⅐-⅞]", lambda fraction: f"({fraction[0]})", text)
-    return unicodedata.normalize("NFKC", text).translate(_SIGNS).strip()
+    lines = re.findall("(?s).{1,1000}", text)  # a long run of accents takes quadratic time
+    return "".join(unicodedata.normalize("NFKC", line) for line in lines).translate(_SIGNS).strip()
 
 
 def identifier(text: str) -> str:
@@ -56,6 +106,7 @@ def identifier(text: str) -> str:
     if not re.fullmatch(_NAME, name) or len(name) > 100:
         raise ModelError(
             f"'{text[:40]}' is not a name; use up to 100 letters, digits and _, a letter first"
+            + ("" if text.isascii() else ", in a file saved as UTF-8")
         )
     return name
 
@@ -101,7 +152,11 @@ class Printed:
         match = re.fullmatch(rf"([-+]?(?=\.?[0-9])[0-9]*\.?([0-9]*)){power}", normalise(text[:200]))
         if not match or len(text) > 200:
             return None
+        if match[0].count("(") != match[0].count(")"):
+            return None
         scale = sp.Integer(10) ** int(match[3] or 0)
+        if not 1e-300 < scale * max(abs(float(match[1])), 1) < 1e300:
+            raise ModelError(f"{match[0][:40]} is not of a size from 1e-300 to 1e300")
         return Printed(
             match[0], sp.Rational(Fraction(match[1])) * scale, scale / 10 ** len(match[2]) / 2
         )
@@ -119,6 +174,7 @@ class Parser:
         self.tokens = _TOKEN.findall(normalise(text))
         if len(self.tokens) > limits.SIZE:
             raise ModelError(f"the formula has more than {limits.SIZE} parts, which is the limit")
+        limits.spend(2 + len(self.tokens) // 2 + len(text) // 50)
         self.names, self.starred = names, starred
         self.position = self.depth = 0
 
@@ -171,6 +227,10 @@ class Parser:
             raise ModelError(f"the formula ends after '{before}'")
         if token == "," and before[-1:].isdigit():
             raise ModelError(COMMA)
+        if token[0] in "0123456789._" and re.fullmatch(_NUMBER, before):
+            raise ModelError(f"'{before}' runs into '{token}'; write no thousands separator")
+        if token in ("=", "==") and self.position == 1:
+            raise ModelError(f"unexpected '='; leave out '{before} ='")
         if token == "%":
             raise ModelError("write a percentage as a fraction, such as 0.05 for 5%")
         if re.match(r"[\w(]", token) and re.match(r"[\w.)]", before):
@@ -192,16 +252,13 @@ class Parser:
             divide = self._take() == "/"
             sign, factor = self._factor()
             factors += [sign, limits.apply(sp.Pow, factor, sp.S.NegativeOne) if divide else factor]
-        digits = sum(max(abs(f.p), f.q).bit_length() - 1 for f in factors if f.is_Rational)
-        if digits > 8 * limits.DIGITS:
-            raise ModelError(f"a number has more than {limits.DIGITS} digits, which is the limit")
-        return limits.apply(sp.Mul, *(factor for factor in factors if factor != 1))
+        return limits.apply(sp.Mul, *(factor for factor in factors if factor is not sp.S.One))
 
     def _factor(self) -> tuple[sp.Expr, sp.Expr]:
         """The sign and the rest, apart, so that SymPy does not multiply out `-(a + b)*x`."""
         self.depth += 1
         if self.depth > limits.NESTING + 1:
-            raise ModelError(f"nesting is more than {limits.NESTING} deep, which is the limit")
+            raise ModelError(limits.TOO_DEEP)
         sign = sp.S.One
         while self._next in ("+", "-"):
             sign = -sign if self._take() == "-" else sign
@@ -255,6 +312,8 @@ class Parser:
             self._expect(")")
             return star(symbol(state))
         if name not in _FUNCTIONS:
+            if self.tokens[self.position : self.position + 2] == ["t", ")"]:
+                raise self._unknown(name if name not in ("sin", "cos") else "t")
             raise unknown("function", name, _FUNCTIONS)
         arguments = [self._sum()]
         while name in ("max", "min") and self._next == "," and len(arguments) < 20:
@@ -263,7 +322,7 @@ class Parser:
         self._expect(")")
         if name == "sqrt":
             return limits.apply(sp.Pow, arguments[0], sp.S.Half)
-        if any(argument.is_real is False for argument in arguments):
+        if any(argument.has(sp.I) for argument in arguments):
             raise ModelError(f"the argument of {name} is not a real number")
         function = {"exp": sp.exp, "max": sp.Max, "min": sp.Min}.get(name, sp.log)
         return limits.apply(function, *arguments)
@@ -276,4 +335,4 @@ def _number(token: str) -> sp.Rational:
     exponent = token.lower().partition("e")[2]
     if len(token) > limits.DIGITS or abs(int(exponent or 0)) > limits.DIGITS:
         raise ModelError(f"a number is too large; the limit is {limits.DIGITS} digits")
-    return limits.checked(sp.Rational(Fraction(token)))
+    return limits.checked(sp.Rational(*Fraction(token).as_integer_ratio()))

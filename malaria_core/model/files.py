@@ -36,6 +36,8 @@ def load(source: str | os.PathLike[str]) -> Model:
     if len(data) > limit:
         kind = "SBML" if is_sbml else "a model file"
         raise ModelError(f"too large: the limit for {kind} is {limit // 10**6} MB", name)
+    if data.startswith((b"%PDF", b"PK\x03\x04", b"{\\rtf", b"\x1f\x8b")):
+        raise ModelError("this is a document or an archive; give a plain text file", name)
     if is_sbml:
         from .sbml_import import read_sbml
 
@@ -45,9 +47,9 @@ def load(source: str | os.PathLike[str]) -> Model:
 
 def loads(text: str) -> Model:
     """Read a model from the text of a model file."""
-    if len(text) > limits.YAML_BYTES:
+    if len(text.encode(errors="replace")) > limits.YAML_BYTES:
         raise ModelError(
-            f"too large: the limit for a model file is {limits.YAML_BYTES // 10**6} MB"
+            f"too large: the limit for a model file is {limits.YAML_BYTES // 10**6} MB", "<text>"
         )
     return read_model(text, "<text>", "model")
 

@@ -1,8 +1,10 @@
 """Limits on input, and the guarded arithmetic that enforces them before any work is done."""
 
 import math
-from collections.abc import Mapping
-from functools import lru_cache
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import sympy as sp
@@ -14,11 +16,48 @@ SBML_BYTES = 10_000_000
 STATES = 200
 SCENARIOS = 100
 NESTING = 100
+FUNCTION_NESTING = 8  # functions, roots and quotients in each other; each doubles SymPy's time
 NODES = 20_000  # entries of a file, aliases written out
+XML_ELEMENTS = 50_000  # outside notes and annotations
 FORMULA_CHARACTERS = 200_000  # all the formulas of a file together
 SIZE = 20_000  # symbols in one formula, and terms once it is multiplied out
 DEGREE = 200
 DIGITS = 1000
+STEPS = 120_000  # of algebra, to read one file
+
+TOO_DEEP = f"nesting is more than {NESTING} deep, which is the limit"
+_TOO_LONG = f"a number has more than {DIGITS} digits, which is the limit"
+_HUGE_POWER = (
+    f"a power is too large; the limits are {DIGITS} digits, and {DEGREE} for the exponent of a name"
+)
+_steps: ContextVar[int | None] = ContextVar("steps", default=None)
+
+
+class Undefined(ModelError):
+    """A formula that has no value, such as 1/0."""
+
+
+@contextmanager
+def budget() -> Iterator[None]:
+    """Allow `STEPS` steps. Counting work and not time gives one answer on every machine."""
+    token = _steps.set(STEPS) if _steps.get() is None else None
+    try:
+        yield
+    except RecursionError:
+        raise ModelError("a formula is nested too deeply; simplify it") from None
+    finally:
+        if token:
+            _steps.reset(token)
+
+
+def spend(steps: int) -> None:
+    if (left := _steps.get()) is not None:
+        if left < steps:
+            raise ModelError(
+                f"written out, the formulas take more than {STEPS} steps to read, which is the "
+                "limit; use fewer or shorter ones"
+            )
+        _steps.set(left - steps)
 
 
 class Measure(NamedTuple):
@@ -26,26 +65,31 @@ class Measure(NamedTuple):
     depth: int
     terms: int
     degree: float
+    functions: int = 0
 
 
 @lru_cache(maxsize=1 << 16)
 def _measure(expr: sp.Basic) -> Measure:
     if not expr.args:
-        if expr.is_Rational and max(abs(expr.p), expr.q).bit_length() > DIGITS * math.log2(10):
-            raise ModelError(f"a number has more than {DIGITS} digits, which is the limit")
+        if expr.is_Rational and _bits(expr) > DIGITS * math.log2(10):
+            raise ModelError(_TOO_LONG)
         return Measure(1, 0, 1, 1 if expr.is_Symbol else 0)
-    sizes, depths, terms, degrees = zip(*map(_measure, expr.args), strict=True)
+    sizes, depths, terms, degrees, functions = zip(*map(_measure, expr.args), strict=True)
+    count, degree, nested = 1, max(degrees), max(functions)
     if expr.is_Add:
-        count, degree = sum(terms), max(degrees)
+        count = sum(terms)
     elif expr.is_Mul:
-        count, degree = math.prod(terms), max(degrees)
+        count = math.prod(terms)
     elif expr.is_Pow and expr.exp.is_Number:
-        count, degree = 1, degrees[0] * abs(float(expr.exp))
-    else:
-        count, degree = 1, max(degrees)
-    found = Measure(1 + sum(sizes), 1 + max(depths), count, degree)
+        degree = degrees[0] and degrees[0] * abs(float(expr.exp))
+        nested += not expr.exp.is_Integer or (expr.exp.is_negative and expr.base.is_Add)
+        if 1 < degree <= DEGREE and math.comb(terms[0] + int(degree) - 1, int(degree)) > SIZE**2:
+            raise ModelError("a power of a sum is too large to multiply out; lower the exponent")
+    elif expr.is_Pow or (expr.is_Function and not expr.is_Piecewise):
+        nested += 1
+    found = Measure(1 + sum(sizes), 1 + max(depths), count, degree, nested)
     if found.depth > NESTING:
-        raise ModelError(f"nesting is more than {NESTING} deep, which is the limit")
+        raise ModelError(TOO_DEEP)
     if max(found.size, found.terms) > SIZE:
         raise ModelError(f"written out, this has more than {SIZE} terms, which is the limit")
     if found.degree > DEGREE:
@@ -53,43 +97,157 @@ def _measure(expr: sp.Basic) -> Measure:
     return found
 
 
+def _bits(number: sp.Rational) -> int:
+    return max(abs(number.p), number.q).bit_length()
+
+
+_UNDEFINED = frozenset((sp.zoo, sp.nan, sp.oo, -sp.oo))
+
+
 def checked(expr: sp.Expr) -> sp.Expr:
     """The expression itself, if it is within the limits and defined."""
-    _measure(expr)
-    if expr in (sp.zoo, sp.nan, sp.oo, -sp.oo) or sp.zoo in expr.args:
-        raise ModelError("this divides by zero, or takes the logarithm of zero")
+    if expr in _UNDEFINED or not _UNDEFINED.isdisjoint(expr.args):
+        raise Undefined("this divides by zero, or takes the logarithm of zero")
+    measure = _measure(expr)
+    if _steps.get() is None:
+        return expr
+    if measure.functions > FUNCTION_NESTING:
+        raise ModelError(
+            f"functions, roots and quotients nest more than {FUNCTION_NESTING} deep, the limit"
+        )
+    if measure.depth > FUNCTION_NESTING and expr.is_number:
+        spend(1000)
+        return expr.evalf(80)  # the time to evaluate an irrational number doubles with its depth
     return expr
 
 
 def apply(function: type, *arguments: sp.Expr) -> sp.Expr:
     """`function(*arguments)`, refused if SymPy would compute an enormous number to build it."""
-    if function is sp.Pow and arguments[1].is_number:
+    if function in (sp.Add, sp.Mul):
+        if len(arguments) == 1:
+            return checked(arguments[0])
+        spend(4 + sum(1 if a.is_Atom else 2 + len(a.args) for a in arguments))
+        numbers = [n for a in arguments if (n := (a.args or (a,))[0]).is_Rational]
+        if function is sp.Add:
+            bits = sum(q.bit_length() for q in {n.q for n in numbers}) // 4
+        else:
+            bits = sum(_bits(n) - 1 for n in numbers)
+        if bits > 8 * DIGITS:
+            raise ModelError(_TOO_LONG)
+        return checked(function(*arguments))
+    size = sum(_measure(argument).size for argument in arguments)
+    if function is sp.Pow and arguments[1].is_Integer:
+        spend(5 if size == 2 else 10 + size)
+    else:
+        spend(30 + size * (10 if len(arguments) < 3 else len(arguments) + 10))
+    if function is sp.Pow:
         base, exponent = arguments
-        number = base.as_independent(*base.free_symbols, as_Add=False)[0]
-        digits = math.log10(max(abs(number.p), number.q)) if number.is_Rational else 1
-        if abs(exponent) * digits > DIGITS or (base.free_symbols and abs(exponent) > DEGREE):
-            raise ModelError(
-                f"a power is too large; the limits are {DIGITS} digits, and {DEGREE} for the "
-                "exponent of a name"
-            )
-        if base.is_number and exponent.is_Rational and exponent.q > 12:
-            return base.evalf(80) ** exponent  # SymPy would try to factorise for an exact root
-    if function is sp.exp:
-        for term in sp.Add.make_args(arguments[0]):
-            factor = term if term.is_number else term.as_coeff_Mul()[0] * int(term.has(sp.log))
-            if abs(factor) > 2 * DIGITS:
-                raise ModelError(f"a power of e is too large; the limit is {2 * DIGITS}")
-    return checked(function(*arguments))
+        if base.is_number and exponent.is_number and not _is_exact_power(base, exponent):
+            return _rounded_power(base, exponent)
+        number, rest = base.as_coeff_Mul()
+        if exponent.is_Number and rest != 1 and not _is_exact_power(abs(number), exponent):
+            rest = apply(sp.Pow, sp.sign(number) * rest, exponent)
+            return apply(sp.Mul, _rounded_power(abs(number), exponent), rest)
+        for factor in sp.Mul.make_args(base):
+            _check_power(factor, exponent)
+    if function in (sp.exp, sp.sinh, sp.cosh):
+        _check_exponential(arguments[0])
+    if issubclass(function, sp.Rel):  # SymPy writes out every combination of choices within it
+        pieces = [len(p.args) for a in arguments for p in a.atoms(sp.Piecewise)]
+        spend((3000 + 100 * size) * (math.prod(pieces) - 1))
+    try:
+        if function in (sp.Max, sp.Min):  # comparing formulas is slow, and takes names as positive
+            return checked(function(*arguments, evaluate=all(a.is_number for a in arguments)))
+        return checked(function(*arguments))
+    except ModelError:
+        raise
+    except (TypeError, ValueError, ZeroDivisionError):
+        raise Undefined(f"{function.__name__.lower()} is not defined for these values") from None
+
+
+def _is_exact_power(base: sp.Expr, exponent: sp.Expr) -> bool:
+    """Whether the exact power is cheap. For a root, SymPy tries to factorise the base."""
+    if base in (0, 1, -1):
+        return True
+    factors = [factor.as_base_exp()[0] for factor in sp.Mul.make_args(base)]
+    digits = sum(_bits(f) * math.log10(2) if f.is_Rational else 1 for f in factors)
+    if exponent.is_Rational and not exponent.is_Integer:
+        spend(int(digits) * 10)
+        if exponent.q > 12 or digits > 100:
+            return False
+    return not base.is_Float and float(abs(exponent)) * digits <= DIGITS
+
+
+def _rounded_power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    base, exponent = base.evalf(80), exponent if exponent.is_Rational else exponent.evalf(80)
+    if base != 0:
+        size = float(abs(exponent))
+        if size > 1e9 or size * abs(float(sp.log(abs(base)))) > DIGITS * math.log(10):
+            raise ModelError(_HUGE_POWER)
+    return checked((base**exponent).evalf(80))
+
+
+def _check_power(factor: sp.Expr, exponent: sp.Expr) -> None:
+    """Look at what SymPy may make of it: (b^e)^x is b^(e*x), and b^(n + x) is b^n * b^x."""
+    base, inner = factor.as_base_exp() if not factor.is_Number else (factor, sp.S.One)
+    if exponent is sp.S.NegativeOne or base in (0, 1, -1):
+        return
+    total = inner * exponent
+    if base is sp.E:
+        _check_exponential(total)
+        return
+    size = float(abs(total if total.is_number else total.as_coeff_Add()[0]))
+    digits = _bits(base) * math.log10(2) if base.is_Rational else 1
+    if size * digits > DIGITS or (size > DEGREE and not base.is_number):
+        raise ModelError(_HUGE_POWER)
+
+
+def _check_exponential(exponent: sp.Expr) -> None:
+    for term in sp.Add.make_args(exponent):
+        factor = term if term.is_number else term.as_coeff_Mul()[0] * int(term.has(sp.log))
+        if float(abs(factor)) > 2 * DIGITS:
+            raise ModelError(f"a power of e is too large; the limit is {2 * DIGITS}")
+        coefficient, rest = term.as_coeff_Mul()
+        if isinstance(rest, sp.log):  # SymPy turns exp(n*log(b)) into b^n
+            apply(sp.Pow, rest.args[0], coefficient)
 
 
 def substitute(expr: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     """Replace symbols, enforcing the limits at every step."""
-    done: dict[sp.Basic, sp.Basic] = dict(values)
+    return substitution(values)(expr)
+
+
+def substitution(values: Mapping[sp.Symbol, sp.Expr]) -> Callable[[sp.Expr], sp.Expr]:
+    """`substitute` for many formulas, so that the parts they share are rebuilt once."""
+    done: dict[sp.Basic, sp.Basic] = {}
 
     def rebuild(node: sp.Basic) -> sp.Basic:
+        if node in values:
+            value = values[node]
+            return value if isinstance(value, sp.Basic) else sp.Number(value)
+        if not node.args:
+            return node
         if node not in done:
-            arguments = tuple(map(rebuild, node.args))
-            done[node] = node if arguments == node.args else apply(node.func, *arguments)
+            spend(1 + len(node.args) // 8)
+            if node.is_Piecewise:
+                done[node] = choose((rebuild(c), partial(rebuild, e)) for e, c in node.args)
+            else:
+                arguments = tuple(map(rebuild, node.args))
+                done[node] = node if arguments == node.args else apply(node.func, *arguments)
         return done[node]
 
-    return rebuild(expr)
+    return rebuild
+
+
+def choose(pieces: Iterable[tuple[sp.Basic, Callable[[], sp.Expr]]]) -> sp.Expr:
+    """A piecewise choice. A branch that cannot be taken is not computed: it may divide by zero."""
+    kept = []
+    for condition, value in pieces:
+        if condition is not sp.false:
+            kept.append((value(), condition))
+        if condition is sp.true:
+            break
+    if not kept:
+        raise Undefined("no branch of a piecewise choice applies; add an 'otherwise'")
+    spend(sum(20 * _measure(condition).size + 5 * len(kept) for _, condition in kept))
+    return checked(sp.Piecewise(*kept))

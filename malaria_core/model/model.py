@@ -4,10 +4,11 @@ import graphlib
 import math
 import numbers
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import sympy as sp
 
@@ -15,7 +16,7 @@ from . import limits
 from .errors import ModelError, located, unknown
 from .expression import R0, TIME, Condition, Parser, Printed, identifier, normalise, symbol
 
-Formula = str | float | sp.Expr
+Formula: TypeAlias = str | float | sp.Expr
 Conditions = str | Condition | Iterable[str | Condition]
 Values = dict[sp.Symbol, sp.Expr]
 
@@ -72,13 +73,49 @@ class Model:
     places: Mapping[str, str] = field(default_factory=dict)  # where each name was read
 
     def __post_init__(self) -> None:
-        for state, rate in self.equations.items():
-            with located(self.places.get(f"{state}'", ""), f"equation for {state}"):
-                if limits.substitute(rate, self.values).has(sp.I):
-                    raise ModelError("with these values it takes the root of a negative number")
+        """Refuse values that are out of range, or at which an equation is undefined."""
         for name, value in (self.values | self.initial).items():
-            with located(self.places.get(name.name, "")):
-                _check_value(name, value, "initial value" if name in self.written else "parameter")
+            if not (value.is_Rational and 0 <= value.p < 10**300 and value.q < 10**300):
+                with located(self.places.get(name.name, "")):
+                    kind = "initial value" if name in self.written else "parameter"
+                    _check_value(name, value, kind)
+        evaluate = limits.substitution(self.values)
+        for part, state in self._hazards.items():
+            with located(self.places.get(f"{state}'", ""), f"equation for {state}"):
+                try:
+                    value = evaluate(part)
+                except limits.Undefined as error:
+                    used = sorted(part.free_symbols & self.values.keys(), key=str)[:6]
+                    given = ", ".join(f"{p} = {float(self.values[p]):g}" for p in used)
+                    raise ModelError(f"with {given}, {error.message}; change a value") from None
+                if value.has(sp.I) or (value.is_number and not value.evalf(20).is_real):
+                    raise ModelError("it takes the root or logarithm of a negative number")
+
+    @cached_property
+    def _hazards(self) -> dict[sp.Expr, sp.Symbol]:
+        """The powers, quotients and functions in the equations, each with a state that has it."""
+        found: dict[sp.Expr, sp.Symbol] = {}
+        seen = set()
+        for state, rate in self.equations.items():
+            waiting = [rate]
+            while waiting:
+                if (part := waiting.pop()) not in seen:
+                    seen.add(part)
+                    if part.is_Add or part.is_Mul:
+                        waiting += part.args
+                    elif not (part.is_Symbol or part.is_Number):
+                        found[part] = state
+        return found
+
+    def _with(self, **changes: Any) -> "Model":
+        """Like `dataclasses.replace`, but keeping the algebra that the changes leave as it is."""
+        if "written" in changes or changes.get("definitions", self.definitions) != self.definitions:
+            return replace(self, **changes)
+        kept = [f.name for f in fields(self)] + ["equations", "_expanded", "_hazards"]
+        model = object.__new__(Model)
+        vars(model).update({name: getattr(self, name) for name in kept} | changes)
+        model.__post_init__()
+        return model
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r}: {', '.join(map(str, self.states))}>"
@@ -93,22 +130,23 @@ class Model:
 
     @cached_property
     def equations(self) -> Values:
-        equations = {}
+        equations, expand = {}, limits.substitution(self._expanded)
         for state, rate in self.written.items():
             with located(self.places.get(f"{state}'", ""), f"equation for {state}"):
-                equations[state] = self.expand(rate)
+                equations[state] = expand(rate)
         return equations
 
     @cached_property
     def values(self) -> Values:
-        return self._resolve(self.settings, {})
+        return resolve(self.settings, {}, self.places)
 
     @cached_property
     def initial(self) -> Values:
-        starts = {
-            state: self.expand(self.starts[state]) for state in self.states if state in self.starts
-        }
-        return self._resolve(starts, self.values)
+        starts = {}
+        for state in filter(self.starts.__contains__, self.states):
+            with located(self.places.get(state.name, ""), f"initial {state}"):
+                starts[state] = self.expand(self.starts[state])
+        return resolve(starts, self.values, self.places)
 
     @cached_property
     def jacobian(self) -> sp.ImmutableMatrix:
@@ -120,28 +158,7 @@ class Model:
 
     @cached_property
     def _expanded(self) -> Values:
-        return self._resolve(self.definitions, {})
-
-    def _resolve(self, formulas: Values, known: Values) -> Values:
-        """Put formulas that use each other into each other."""
-        uses = {
-            name: sorted(formula.free_symbols & formulas.keys(), key=str)
-            for name, formula in formulas.items()
-        }
-        try:
-            order = list(graphlib.TopologicalSorter(uses).static_order())
-        except graphlib.CycleError as error:
-            cycle = [name.name for name in reversed(error.args[1])]
-            raise ModelError(
-                f"circular definition: {' uses '.join(cycle[:12])}; give one of them a value",
-                self.places.get(cycle[0], ""),
-            ) from None
-        done = dict(known)
-        for name in order:
-            with located(self.places.get(name.name, ""), name.name):
-                needed = {used: done[used] for used in formulas[name].free_symbols & done.keys()}
-                done[name] = limits.substitute(formulas[name], needed)
-        return {name: done[name] for name in formulas}
+        return resolve(self.definitions, {}, self.places)
 
     def expand(self, expr: sp.Expr) -> sp.Expr:
         """The expression with the definitions put in."""
@@ -151,9 +168,12 @@ class Model:
     def _names(self) -> dict[str, sp.Symbol]:
         return {name.name: name for name in (*self.states, *self.parameters, *self.definitions)}
 
+    @cached_property
+    def _vocabulary(self) -> tuple[dict[str, sp.Symbol], list[str]]:
+        return {"R0": R0, "R_0": R0} | self._names, [state.name for state in self.states]
+
     def _parser(self, text: str) -> Parser:
-        names = {"R0": R0, "R_0": R0} | self._names
-        return Parser(text, names, [state.name for state in self.states])
+        return Parser(text, *self._vocabulary)
 
     def symbol(self, name: str | sp.Symbol) -> sp.Symbol:
         """The symbol of a state, parameter or definition."""
@@ -164,7 +184,10 @@ class Model:
         return self.expand(self._read(formula))
 
     def _read(self, formula: Formula) -> sp.Expr:
-        return self._parser(formula).formula() if isinstance(formula, str) else exact(formula)
+        if not isinstance(formula, str):
+            return exact(formula)
+        with limits.budget():
+            return self._parser(formula).formula()
 
     def conditions(self, conditions: Conditions) -> tuple[Condition, ...]:
         """Read one comparison or several, such as `"R0 < 1"`."""
@@ -177,38 +200,56 @@ class Model:
 
     def scenario(self, name: str) -> "Model":
         """The model with the values of a named scenario."""
+        name = name if name in self.scenarios else normalise(name)
         if name not in self.scenarios:
             raise unknown("scenario", name, self.scenarios)
         return self.set(self.scenarios[name].parameters | self.scenarios[name].initial)
 
     def set(self, values: Mapping[Any, Formula] | None = None, /, **more: Formula) -> "Model":
         """The model with other values for some parameters, or for some states at time 0."""
-        settings, starts, definitions = (
-            dict(self.settings),
-            dict(self.starts),
-            dict(self.definitions),
-        )
-        places = dict(self.places)
-        constants = [
-            d for d, body in self._expanded.items() if body.free_symbols <= settings.keys()
-        ]
+        settings, starts, places = dict(self.settings), dict(self.starts), dict(self.places)
+        changes = {}
         for key, formula in {**(values or {}), **more}.items():
-            name = pick("parameter or state", key, (*self.parameters, *self.states, *constants))
+            name = pick("parameter or state", key, self._settable)
             with located("", name.name):
-                value = self._read(formula)
-                if not self.expand(value).free_symbols <= {*self.parameters, *self.starts}:
-                    raise ModelError("a value can use only numbers and parameters")
+                changes[name] = self._read(formula)
+        definitions = {d: body for d, body in self.definitions.items() if d not in changes}
+        same = len(definitions) == len(self.definitions)
+        expand = limits.substitution(
+            self._expanded if same else resolve(definitions, {}, self.places)
+        )
+        for name, value in changes.items():
+            with located("", name.name):
+                for used in expand(value).free_symbols:
+                    if used in self.written and name not in self.written:
+                        raise ModelError(f"a parameter cannot depend on the state {used}")
+                    if self._settable.get(used.name) != used:
+                        raise ModelError("a value can use only numbers and parameters")
             places.pop(name.name, None)
             if name in self.written:
                 starts[name] = value
-            elif self.expand(value).free_symbols & self.written.keys():
-                raise ModelError(f"{name}: a parameter cannot depend on a state")
             else:
-                definitions.pop(name, None)
-                settings[name] = self.expand(value)
-        return replace(
-            self, settings=settings, starts=starts, definitions=definitions, places=places
-        )
+                settings[name] = expand(value)
+        model = self._with(settings=settings, starts=starts, definitions=definitions, places=places)
+        model._check_tied()
+        return model
+
+    @cached_property
+    def _settable(self) -> dict[str, sp.Symbol]:
+        constants = [
+            d for d, body in self._expanded.items() if body.free_symbols <= self.settings.keys()
+        ]
+        return {name.name: name for name in (*self.parameters, *self.states, *constants)}
+
+    def _check_tied(self) -> None:
+        """Refuse a file's tied parameter that is negative, and a huge power in any definition."""
+        evaluate = limits.substitution(self.values)
+        for name, body in self._expanded.items():
+            place = self.places.get(name.name, "")
+            with located(place, f"definition of {name}"), suppress(limits.Undefined):
+                value = evaluate(body) if place else name
+                if name.is_positive and value.is_number and value.is_negative:
+                    raise ModelError(f"parameter {name} is negative; it must be 0 or more", place)
 
     def define(self, formulas: Mapping[Any, Formula] | None = None, /, **more: Formula) -> "Model":
         """The model with more shorthands. Defining a parameter removes it: `define(A=0)`."""
@@ -237,13 +278,40 @@ class Model:
         chosen = {pick("state", name, self.states) for name in names}
         kept = self.new_infections if chosen == set(self.infected) else None
         infected = tuple(state for state in self.states if state in chosen)
-        return replace(self, infected=infected, new_infections=kept)
+        return self._with(infected=infected, new_infections=kept)
 
 
-def pick(kind: str, name: str | sp.Symbol, symbols: Iterable[sp.Symbol]) -> sp.Symbol:
+def resolve(formulas: Values, known: Values, places: Mapping[str, str]) -> Values:
+    """Put formulas that use each other into each other."""
+    limits.spend(len(formulas) // 4)
+    uses = {
+        name: sorted(filter(formulas.__contains__, formula.free_symbols), key=lambda s: s.name)
+        for name, formula in formulas.items()
+        if not formula.is_Number
+    }
+    try:
+        order = list(graphlib.TopologicalSorter(uses).static_order())
+    except graphlib.CycleError as error:
+        cycle = [name.name for name in reversed(error.args[1])]
+        raise ModelError(
+            f"circular definition: {' uses '.join(cycle[:12])}; give one of them a value",
+            places.get(cycle[0], ""),
+        ) from None
+    done = known | formulas
+    substitute = limits.substitution(done)  # in this order, what a formula uses is finished
+    for name in order:
+        with located(places.get(name.name, ""), name.name):
+            done[name] = substitute(formulas[name])
+    return {name: done[name] for name in formulas}
+
+
+def pick(
+    kind: str, name: str | sp.Symbol, symbols: Iterable[sp.Symbol] | Mapping[str, sp.Symbol]
+) -> sp.Symbol:
     """The symbol of that name, or an error that suggests the nearest."""
-    known = {candidate.name: candidate for candidate in symbols}
-    key = normalise(str(name))
+    by_name = isinstance(symbols, Mapping) and isinstance(next(iter(symbols), ""), str)
+    known: Any = symbols if by_name else {str(getattr(s, "name", s)): s for s in symbols}
+    key = normalise(name.name if isinstance(name, sp.Symbol) else str(name))
     if key not in known:
         raise unknown(kind, key, known)
     return known[key]
@@ -253,9 +321,11 @@ def exact(value: float | sp.Expr) -> sp.Expr:
     """A Python number as the decimal that it prints as, so that 0.1 is exactly 1/10."""
     if isinstance(value, sp.Expr):
         return value
+    if isinstance(value, numbers.Rational):
+        return limits.checked(sp.Rational(int(value.numerator), int(value.denominator)))
     if not isinstance(value, numbers.Real) or not math.isfinite(value):
         raise ModelError(f"{value!r} is not a finite number")
-    return sp.Rational(value if isinstance(value, Fraction) else Fraction(repr(float(value))))
+    return sp.Rational(Fraction(repr(float(value))))
 
 
 def jacobian(rates: Iterable[sp.Expr], by: Iterable[sp.Symbol]) -> sp.ImmutableMatrix:
@@ -273,8 +343,13 @@ def _check_value(name: sp.Symbol, value: sp.Expr, kind: str) -> None:
         raise ModelError(
             f"{kind} {name} uses {min(value.free_symbols, key=str)}, which has no value"
         )
+    limits.spend(20)
     number = value.evalf(20)
-    if not number.is_real or not math.isfinite(number) or (number != 0 and float(number) == 0):
+    if (
+        not number.is_real
+        or not math.isfinite(number)
+        or (not number.is_zero and float(number) == 0)
+    ):
         raise ModelError(f"{kind} {name} is not a real number of a size from 1e-308 to 1e308")
     if number < 0 and name.is_positive:
         raise ModelError(

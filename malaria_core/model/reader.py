@@ -1,7 +1,7 @@
 """From a parsed model file to a `Model`. `docs/model-file.md` describes the format."""
 
 import re
-from dataclasses import replace
+from collections.abc import Iterable
 
 import sympy as sp
 
@@ -9,7 +9,7 @@ from . import limits
 from .claims import read_claims
 from .document import Node, read_document
 from .errors import ModelError, located
-from .expression import Parser, identifier, symbol
+from .expression import Condition, Parser, doubtful, identifier, signed, symbol
 from .model import Label, Model, Scenario, Values, pick
 
 FORMAT = "1"
@@ -25,9 +25,22 @@ def read_model(text: str, source: str, name: str) -> Model:
     if isinstance(root.value, dict) and "format" in root.value:
         node = root.value["format"]
         if node.text("format") != FORMAT:
-            raise ModelError(f"this release reads format {FORMAT} only; upgrade it", node.place)
-    with located(source):
+            raise ModelError(
+                f"this release reads 'format: {FORMAT}' only; correct it, or upgrade malaria-core",
+                node.place,
+            )
+    if isinstance(root.value, dict) and "equations" not in root.mapping("the model file", _KEYS):
+        raise ModelError("no 'equations:'; give one for each state", root.place)
+    with located(source), limits.budget():
         return _Reader(root.mapping("the model file", _KEYS), source).model(name)
+
+
+def annotated(model: Model, sections: dict[str, Node], source: str) -> Model:
+    """The model with those sections of a model file that SBML has no place for."""
+    reader = _Reader(sections, source)
+    reader.states, reader.names = model.states, dict(model._names)
+    reader.places, reader.labels = dict(model.places), dict(model.labels)
+    return reader.complete(model)
 
 
 class _Reader:
@@ -43,7 +56,7 @@ class _Reader:
         equations = self.declare("equations")
         if not equations:
             raise ModelError(
-                "no 'equations:'; give one for each state", sections["equations"].place
+                "'equations:' is empty; give one for each state", sections["equations"].place
             )
         if len(equations) > limits.STATES:
             raise ModelError(
@@ -53,10 +66,8 @@ class _Reader:
         self.states = tuple(equations)
         self.places |= {f"{state}'": node.place for state, node in equations.items()}
         parameters, shorthands = self.declare("parameters"), self.declare("definitions")
-        values = {p: self.formula(node, f"parameter {p}", p) for p, node in parameters.items()}
-        definitions = {
-            d: self.formula(node, f"definition of {d}", d) for d, node in shorthands.items()
-        }
+        definitions = self.definitions(shorthands)
+        values = {p: self.formula(node, f"parameter {p.name}", p) for p, node in parameters.items()}
         tied = {p: value for p, value in values.items() if value.free_symbols}
         model = Model(
             name=sections["name"].text("name") or name,
@@ -66,30 +77,61 @@ class _Reader:
             settings={p: value for p, value in values.items() if p not in tied},
             starts=self.starts(),
             definitions=definitions | tied,
-            infected=self.infected(),
-            labels=self.labels,
-            description=sections["description"].text("description"),
-            time_unit=sections["time_unit"].text("time_unit"),
             places=self.places,
         )
         for parameter in tied:
             with located(self.places[parameter.name], f"parameter {parameter}"):
-                if self.constant(model, parameter).xreplace(model.values).is_negative:
-                    raise ModelError("it is negative; it must be 0 or more")
-        model = replace(
-            model,
-            new_infections=self.by_state("new_infections", model.infected, "infected state")
-            or None,
+                self.constant(model, parameter)
+        model._check_tied()
+        return self.complete(model)
+
+    def complete(self, model: Model) -> Model:
+        """Add what describes the equations, and does not change them."""
+        model = model._with(
+            infected=self.infected(),
+            labels=self.labels,
+            places=self.places,
+            description=self.sections["description"].text("description"),
+            time_unit=self.sections["time_unit"].text("time_unit") or model.time_unit,
+        )
+        model = model._with(
+            new_infections=self.new_infections(model) or None,
             disease_free=self.disease_free(model),
             assumptions=self.assumptions(model),
             scenarios=self.scenarios(model),
         )
-        return replace(model, claims=read_claims(sections["claims"], model))
+        return model._with(claims=read_claims(self.sections["claims"], model))
+
+    def definitions(self, nodes: dict[sp.Symbol, Node]) -> Values:
+        """A definition such as `a - b` gets a signed symbol, or sqrt(D^2) would be read as D."""
+        self.names |= {d.name: signed(d.name) for d in nodes}
+        bodies = {
+            signed(d.name): self.formula(node, f"definition of {d.name}", d)
+            for d, node in nodes.items()
+        }
+        positive = {d: symbol(d.name) for d in bodies.keys() - doubtful(bodies)}
+        self.names |= {d.name: new for d, new in positive.items()}
+        rename = limits.substitution(positive)
+        return {rename(d): rename(body) for d, body in bodies.items()}
+
+    def new_infections(self, model: Model) -> Values:
+        if self.sections["new_infections"].value and not model.infected:
+            raise ModelError(
+                "new_infections needs the infected states; add 'infected: [...]'",
+                self.sections["new_infections"].place,
+            )
+        rates = self.by_state("new_infections", model.infected, "infected state")
+        expand, evaluate = limits.substitution(model._expanded), limits.substitution(model.values)
+        for state, rate in rates.items():
+            with located(self.places[f"new_infections {state}"], f"new_infections {state}"):
+                evaluate(expand(rate))
+        return rates
 
     def declare(self, section: str) -> dict[sp.Symbol, Node]:
         declared = {}
         for key, node in self.sections[section].mapping(section).items():
             with located(node.place, section):
+                limits.spend(10 if section == "parameters" else 25)
                 name = identifier(_state_name(key) if section == "equations" else key)
                 if name in self.names:
                     line = self.places[name].rpartition(":")[2]
@@ -114,11 +156,11 @@ class _Reader:
                 )
             return Parser(node.text(what), self.names).formula()
 
-    def by_state(self, section: str, allowed: tuple[sp.Symbol, ...], kind: str) -> Values:
-        found = {}
+    def by_state(self, section: str, allowed: Iterable[sp.Symbol], kind: str) -> Values:
+        found, known = {}, {state.name: state for state in allowed}
         for key, node in self.sections[section].mapping(section).items():
             with located(node.place, section):
-                state = pick(kind, key.removesuffix("(0)"), allowed)
+                state = pick(kind, key.removesuffix("(0)"), known)
                 if state in found:
                     raise ModelError(f"duplicate key '{state}'; keep one")
             found[state] = self.formula(node, f"{section} {state}", state)
@@ -130,21 +172,23 @@ class _Reader:
         missing = [state.name for state in self.states if state not in starts]
         if starts and missing:
             raise ModelError(
-                f"initial: no value for {', '.join(missing)}; give every state one, 0 if it is empty",
+                f"initial: no value for {', '.join(missing)}; give each state one, even if 0",
                 self.sections["initial"].place,
             )
         return starts
 
     def infected(self) -> tuple[sp.Symbol, ...]:
-        chosen = set()
+        chosen, known = set(), {state.name: state for state in self.states}
         for node in self.sections["infected"].items("infected"):
             with located(node.place, "infected"):
-                chosen |= {pick("state", n, self.states) for n in node.text("a state").split(",")}
+                for name in re.findall(r"[^\s,;]+", node.text("a state")):
+                    limits.spend(1)
+                    chosen.add(pick("state", name, known))
         return tuple(state for state in self.states if state in chosen)
 
     def constant(self, model: Model, formula: sp.Expr) -> sp.Expr:
         expanded = model.expand(formula)
-        if others := expanded.free_symbols - set(model.parameters):
+        if others := [name for name in expanded.free_symbols if name not in model.settings]:
             raise ModelError(
                 f"only parameters may appear here, and {min(others, key=str)} is not one"
             )
@@ -160,41 +204,49 @@ class _Reader:
                     raise ModelError("an infected state is 0 when there is no disease")
         return state
 
-    def assumptions(self, model: Model) -> tuple:
+    def assumptions(self, model: Model) -> tuple[Condition, ...]:
         found = []
         for node in self.sections["assume"].items("assume"):
             with located(node.place, "assume"):
                 for condition in Parser(node.text("a condition"), self.names).conditions():
-                    limits.substitute(self.constant(model, condition.margin), model.values)
+                    limits.spend(50)
+                    for side in (condition.left, condition.right):
+                        limits.substitute(self.constant(model, side), model.values)
                     found.append(condition)
         return tuple(found)
 
     def scenarios(self, model: Model) -> dict[str, Scenario]:
-        scenarios = {}
+        scenarios: dict[str, Scenario] = {}
+        states = {state.name: state for state in model.states}
+        parameters = {name: p for name, p in model._settable.items() if name not in states}
         for name, node in self.sections["scenarios"].mapping("scenarios").items():
-            parts = node.mapping(f"scenario {name}", Scenario._fields)
-            changes: dict[str, Values] = {"parameters": {}, "initial": {}}
-            for part, allowed in (
-                ("parameters", (*model.parameters, *model.definitions)),
-                ("initial", model.states),
-            ):
-                for key, entry in parts.get(part, Node("", "")).mapping(part).items():
-                    with located(entry.place, f"scenario {name}"):
-                        target = pick("state" if part == "initial" else "parameter", key, allowed)
-                        value = changes[part][target] = self.formula(
-                            entry, f"{key} in scenario {name}"
-                        )
-                        if value.is_negative:
-                            raise ModelError(f"{key} is negative; it must be 0 or more")
-            description = parts["description"].text("description") if "description" in parts else ""
-            scenarios[name] = Scenario(changes["parameters"], changes["initial"], description)
-            if len(scenarios) > limits.SCENARIOS:
-                raise ModelError(
-                    f"more than {limits.SCENARIOS} scenarios, which is the limit", node.place
-                )
-            with located(node.place, f"scenario {name}"):
-                model.set(changes["parameters"] | changes["initial"])
+            what = f"scenario {name[:80]}"
+            if len(scenarios) == limits.SCENARIOS:
+                raise ModelError(f"more than {limits.SCENARIOS} scenarios, the limit", node.place)
+            parts = dict.fromkeys(Scenario._fields, Node("", node.place))
+            parts |= node.mapping(what, Scenario._fields)
+            scenario = scenarios[name] = Scenario(
+                self.changes(parts["parameters"], what, "parameter", parameters),
+                self.changes(parts["initial"], what, "state", states),
+                parts["description"].text("description"),
+            )
+            try:
+                model.set(scenario.parameters | scenario.initial)
+            except ModelError as error:
+                raise ModelError(f"{what}: {error.message}", node.place) from None
         return scenarios
+
+    def changes(self, node: Node, what: str, kind: str, known: dict[str, sp.Symbol]) -> Values:
+        found = {}
+        for key, entry in node.mapping(what).items():
+            with located(entry.place, what):
+                name = pick(kind, key.removesuffix("(0)"), known)
+                if name in found:
+                    raise ModelError(f"duplicate key '{name}'; keep one")
+                found[name] = self.formula(entry, f"{key} in {what}")
+                if name.is_positive and found[name].is_negative:
+                    raise ModelError(f"{key} is negative; it must be 0 or more")
+        return found
 
 
 def _state_name(key: str) -> str:

@@ -1,0 +1,145 @@
+"""A first pass over an SBML file, which keeps from libSBML what would crash or stall it."""
+
+from xml.parsers import expat
+from xml.sax.saxutils import escape, quoteattr
+
+from . import limits
+from .errors import ModelError
+
+NAMESPACE = "urn:malaria-core:model-file:1"
+_REFUSED = {
+    "event": "events",
+    "algebraicRule": "algebraic rules",
+    "constraint": "constraints",
+}
+_SBML = "http://www.sbml.org/sbml"
+_CORE = {  # libSBML aborts the process if the namespace is not that of the level and version
+    ("2", "1"): f"{_SBML}/level2",
+    **{("2", version): f"{_SBML}/level2/version{version}" for version in "2345"},
+    **{("3", version): f"{_SBML}/level3/version{version}/core" for version in "12"},
+}
+_CHILDREN = 1000  # of one MathML element; libSBML nests them in pairs, and then recurses
+_ATTRIBUTES = 100
+
+
+def screen(text: str, source: str) -> tuple[str, str]:
+    """The XML without notes and annotations, and our own annotation. Both keep their lines."""
+    return _Screen(source).run(text)
+
+
+class _Screen:
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self.parser = expat.ParserCreate("utf-8")
+        self.kept = ['<?xml version="1.0" encoding="UTF-8"?>']
+        self.core = ""
+        self.offset = 0  # blank lines before the XML
+        self.ours: list[str] = []
+        self.path: list[str] = []
+        self.children = [0]
+        self.line, self.elements, self.skipped, self.in_formula = 1, 0, 0, 0
+        self.skip_from = self.ours_at = 0  # depths; 0 when outside
+
+    def run(self, text: str) -> tuple[str, str]:
+        parser = self.parser
+        parser.buffer_text = True
+        parser.StartDoctypeDeclHandler = self.doctype
+        parser.StartElementHandler, parser.EndElementHandler = self.start, self.end
+        parser.CharacterDataHandler = self.characters
+        body = text.lstrip("\ufeff \t\r\n")
+        self.offset = text.count("\n", 0, len(text) - len(body))
+        try:
+            parser.Parse(body.encode(errors="replace"), True)
+        except expat.ExpatError as error:
+            raise ModelError(
+                f"not valid XML ({expat.ErrorString(error.code)}); is the file complete?",
+                f"{self.source}:{error.lineno + self.offset}",
+            ) from None
+        return "".join(self.kept), "".join(self.ours)
+
+    def error(self, message: str) -> ModelError:
+        return ModelError(message, f"{self.source}:{self.parser.CurrentLineNumber + self.offset}")
+
+    def doctype(self, *_: object) -> None:
+        raise self.error("a DOCTYPE, with its entities, is not supported in SBML; remove it")
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        name, line = tag.rpartition(":")[2], self.parser.CurrentLineNumber + self.offset
+        self.path.append(name)
+        depth = len(self.path)
+        if depth > limits.NESTING + 10:  # a formula starts a few levels down
+            raise self.error(limits.TOO_DEEP)
+        if not self.skip_from and name in ("notes", "annotation", "annotation-xml") and depth > 1:
+            self.skip_from = depth
+        if self.skip_from:
+            self.skipped += 1
+            if self.skipped > 5 * limits.XML_ELEMENTS:
+                raise self.error(
+                    f"notes and annotations pass the limit of {5 * limits.XML_ELEMENTS} elements"
+                )
+            if self.path[1:3] == ["model", "annotation"] and NAMESPACE in attributes.values():
+                self.ours_at, self.ours = depth, ["\n" * (line - 1)]
+            return
+        self.check(tag, name, attributes)
+        written = "".join(f" {key}={quoteattr(value)}" for key, value in attributes.items())
+        self.kept.append("\n" * (line - self.line) + f"<{tag}{written}>")
+        self.line = line
+        self.children.append(0)
+
+    def check(self, tag: str, name: str, attributes: dict[str, str]) -> None:
+        self.elements += 1 + len(attributes) // 4
+        self.children[-1] += 1
+        self.in_formula = self.in_formula + 1 if "math" in self.path else 0
+        if self.elements > limits.XML_ELEMENTS:
+            raise self.error(f"more than {limits.XML_ELEMENTS} elements, which is the limit")
+        if len(attributes) > _ATTRIBUTES:
+            raise self.error(f"more than {_ATTRIBUTES} attributes, which is the limit")
+        if self.in_formula > 1 and self.children[-1] > _CHILDREN:
+            raise self.error(f"an operator has more than {_CHILDREN} operands, which is the limit")
+        if self.in_formula > limits.SIZE // 4:
+            raise self.error(f"a formula has more than {limits.SIZE // 4} parts, the limit")
+        if name in _REFUSED:
+            label = f" '{attributes['id'][:80]}'" if "id" in attributes else ""
+            raise self.error(
+                f"{name}{label}: {_REFUSED[name]} are not supported; remove it, if the model "
+                "means the same without it"
+            )
+        if len(self.path) == 1:
+            self.check_root(tag, name, attributes)
+        others = {*_CORE.values(), f"{_SBML}/level1"} - {self.core} if attributes else ()
+        if any(key.startswith("xmlns") and attributes[key] in others for key in attributes):
+            raise self.error("not valid SBML: it mixes levels or versions; keep one namespace")
+
+    def check_root(self, tag: str, name: str, attributes: dict[str, str]) -> None:
+        if name != "sbml":
+            raise self.error(f"this is XML but not SBML: it starts with <{name[:40]}>")
+        level, version = attributes.get("level", "").strip(), attributes.get("version", "").strip()
+        if level == "1":
+            raise self.error("SBML Level 1 is not supported; convert it to Level 2 or 3")
+        if (level, version) not in _CORE:
+            raise self.error("not valid SBML: <sbml> needs level 2 or 3, and a version of it")
+        self.core = _CORE[level, version]
+        prefix = tag.rpartition(":")[0]
+        if attributes.get(f"xmlns:{prefix}" if prefix else "xmlns") != self.core:
+            raise self.error(f'not valid SBML: this level and version need xmlns="{self.core}"')
+        for key, value in attributes.items():
+            if key.endswith(":required") and value.strip() not in ("false", "0"):
+                raise self.error(
+                    f"the required SBML package '{key.partition(':')[0][:40]}' is not supported; "
+                    "convert the model to core SBML"
+                )
+
+    def end(self, tag: str) -> None:
+        depth = len(self.path)
+        self.path.pop()
+        if not self.skip_from:
+            self.kept.append(f"</{tag}>")
+            self.children.pop()
+        self.ours_at *= self.ours_at != depth
+        self.skip_from *= self.skip_from != depth
+
+    def characters(self, text: str) -> None:
+        if self.ours_at:
+            self.ours.append(text)
+        elif not self.skip_from:
+            self.kept.append(escape(text.replace("\n", " ")))
