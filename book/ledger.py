@@ -7,12 +7,11 @@ from functools import cache
 
 from nbformat import NotebookNode
 
+from malaria_core.audit.ledger import MIME, SEVERITIES
 from malaria_core.model.errors import unknown
 from malaria_core.model.files import library, load
 
-MIME = "application/vnd.malaria-core.claim+json"
 VERDICTS = ("confirmed", "supported", "undecided", "refuted")
-SEVERITIES = ("misprint", "proof", "result")
 
 
 class LedgerError(Exception):
