@@ -17,11 +17,12 @@ from .audit.formulas import check_formula, check_inequality, check_number, check
 from .audit.global_proof import LyapunovFunction, lyapunov_function
 from .audit.global_stability import check_global_stability
 from .audit.ledger import Entry, Ledger
-from .audit.lyapunov import check_lyapunov, check_volterra_form
+from .audit.lyapunov import check_lyapunov
 from .audit.regions import check_invariant
 from .audit.reproduction import check_r0
 from .audit.stability import check_stability
 from .audit.verdict import Verdict, all_of
+from .audit.volterra import check_volterra_form
 from .model.errors import ModelError, NotApplicable
 from .model.files import library, load, loads
 from .model.model import Model

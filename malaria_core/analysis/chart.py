@@ -17,7 +17,9 @@ from typing import NamedTuple
 import sympy as sp
 
 from ..model.expression import Condition
-from .polynomials import Poly, compose, evident_sign, fraction, ring_of, without_monomial
+from .polynomials import Poly, TooLarge, compose, evident_sign, fraction, ring_of, without_monomial
+
+TERMS = 200  # a longer condition is left over
 
 
 class Step(NamedTuple):
@@ -77,7 +79,7 @@ class Chart:
                 self._apply(Step(self.ring.symbols.index(name), top, self.ring.one))
         self._simplify()
         while not self.empty and (
-            self._solve_one() or self._gather_one() or self._solve_one(loose=True)
+            self._solve_one() or self._solve_one(loose=True) or self._gather_one()
         ):
             self._simplify()
 
@@ -90,6 +92,8 @@ class Chart:
         """The polynomial in the chart's variables, up to a positive factor."""
         for step in self.steps:
             poly = without_monomial(compose(poly, *step), self.weak)
+            if len(poly) > 15 * TERMS:
+                raise TooLarge
         return poly
 
     def _apply(self, step: Step) -> None:
@@ -116,7 +120,7 @@ class Chart:
 
     def _solvable(self) -> Iterator[tuple[_Constraint, Poly]]:
         for constraint in self._pending:
-            if len(constraint.factors) == 1:
+            if len(constraint.factors) == 1 and len(constraint.factors[0]) <= TERMS:
                 yield constraint, constraint.factors[0] * constraint.sign
 
     def _options(

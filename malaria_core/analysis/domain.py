@@ -65,6 +65,11 @@ class Domain:
             return sign_at(formula, {}) == 1 or (not strict and formula == 0)
         return bool(self._proofs(formula, partial(_is_positive, strict=strict), VARIANTS))
 
+    def proves(self, condition: Condition) -> bool:
+        if condition.equality:
+            return self.proves_zero(condition.margin)
+        return self.proves_positive(condition.margin, condition.strict)
+
     def certificate(self, condition: Condition) -> Text | None:
         """A proof of the condition that a reader can repeat, or None if none was found."""
         margin = condition.margin
@@ -136,13 +141,28 @@ class Domain:
 
         if unconditional := attempt((), 0):
             return [unconditional]
-        proofs = []
+        proofs: list[tuple[Chart, Poly]] = []
         for case in self.cases:
-            attempts = (attempt(self.conditions + case, variant) for variant in range(variants))
-            if not (proof := next(filter(None, attempts), None)):
+            for split in ([self.conditions + case], _by_denominator(self.conditions + case)):
+                found = [
+                    next(filter(None, (attempt(part, k) for k in range(variants))), None)
+                    for part in split
+                ]
+                if found and all(found):
+                    proofs += filter(None, found)
+                    break
+            else:
                 return []
-            proofs.append(proof)
         return proofs
+
+
+def _by_denominator(conditions: tuple[Condition, ...]) -> list[tuple[Condition, ...]]:
+    """Two cases, by the sign of the first denominator in an inequality that has no evident one."""
+    powers = (p for c in conditions if not c.equality for p in c.margin.atoms(sp.Pow))
+    bases = sorted(
+        (p.base for p in powers if p.exp == -1 and not sp.expand_mul(p.base).is_positive), key=str
+    )
+    return [(Condition(bases[0], side), *conditions) for side in "><"] if bases else []
 
 
 def _is_positive(chart: Chart, top: Poly, bottoms: list[Poly], strict: bool) -> bool:
@@ -175,6 +195,13 @@ def _recipe(chart: Chart, top: Poly) -> Text:
     result = say("the {} terms of its numerator all have the required sign", len(top))
     if len(top) < 2:
         result = say("its numerator is a single term of the required sign" if top else "it is 0")
+    if sum(sp.count_ops(step.right) for step in steps) > 40:
+        return say(
+            "Each condition is solved for one of {}, in terms of new variables that are not "
+            "negative. Then {}.",
+            join(dict.fromkeys(s.left for s in steps if s.left in chart.ring.symbols)),
+            result,
+        )
     if not steps:
         return say("Over a common denominator, {}.", result)
     return say(
@@ -188,7 +215,10 @@ def _recipe(chart: Chart, top: Poly) -> Text:
 def _chart(
     symbols: tuple[sp.Symbol, ...], conditions: tuple[Condition, ...], variant: int
 ) -> Chart:
-    return Chart(symbols, conditions, variant=variant)
+    try:
+        return Chart(symbols, conditions, variant=variant)
+    except TooLarge:
+        return Chart(symbols, ())
 
 
 def _sign(chart: Chart, poly: Poly, strict: bool) -> int | None:

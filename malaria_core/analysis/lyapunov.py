@@ -144,7 +144,7 @@ def certificate(setting: Setting, function: sp.Expr, use_region: bool = True) ->
     for changes, slacks in itertools.islice(_slack_choices(setting, others, rate, use_region), 60):
         variables = [*(x for x in others if x not in changes), *slacks]
         try:
-            found = _decompose(setting.domain, -rate.xreplace(changes), ratios, variables)
+            found = _decompose(setting.constants, -rate.xreplace(changes), ratios, variables)
         except TooLarge:
             return None
         if found:
@@ -235,7 +235,7 @@ def _position(product: sp.Expr, order: list[sp.Symbol]) -> tuple[int, list[int],
 def prove_nonincreasing(setting: Setting, function: sp.Expr) -> Text | None:
     """A proof that the function never increases in the setting, by any of four methods."""
     if found := certificate(setting, function):
-        return found.text(setting.domain)
+        return found.text(setting.constants)
     falls = Condition(derivative(setting.model, function), "<=")
     centres = centred(setting, function)
     return (

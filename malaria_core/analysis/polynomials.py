@@ -14,7 +14,7 @@ from ..model.numeric import sign_at
 
 Poly: TypeAlias = PolyElement
 Denominator = Counter[Poly]  # factor -> power
-PRODUCT_LIMIT = 400_000  # pairs of terms in one multiplication
+PRODUCT_LIMIT = 60_000  # pairs of terms in one multiplication
 
 
 class TooLarge(Exception):

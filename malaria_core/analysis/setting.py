@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import sympy as sp
@@ -18,6 +19,8 @@ from .domain import Domain
 from .equilibria import equilibria
 from .polynomials import ordered
 from .reproduction import NextGeneration, next_generation
+
+_OWN = say("the model's values")
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +52,8 @@ class Setting:
     ) -> "Setting":
         """The setting for a claim that uses `formulas`; with `r0`, only where R0 is defined."""
         source, at = model, at and equilibrium_kind(at)
-        when, region = model.conditions(when), model.conditions(region)
+        written = model.conditions(when, expand=False), model.conditions(region, expand=False)
+        when, region = map(model.conditions, written)
         stated = [*model.conditions(model.assumptions), *when]
         for condition in [c for c in stated if c.equality]:
             left, right = model.expand(condition.left), model.expand(condition.right)
@@ -66,7 +70,7 @@ class Setting:
             method.disease_free if method else disease_free(model) if at == "disease-free" else None
         )
         setting = Setting(
-            source, free.model if free else model, at, when, region, Domain(()), free, method
+            source, free.model if free else model, at, *written, Domain(()), free, method
         )
         return replace(setting, domain=setting._domain([*stated, *region], used))
 
@@ -126,6 +130,12 @@ class Setting:
             (*(x for x in everything if x not in states), *states), given, tuple(cases), kept, sizes
         )
 
+    @cached_property
+    def constants(self) -> Domain:
+        """The domain without the region, for proofs about what does not depend on the state."""
+        kept = (c for c in self.domain.conditions if not c.margin.has(*self.model.states))
+        return replace(self.domain, conditions=tuple(kept))
+
     @property
     def equilibrium(self) -> Values:
         if self.at == "endemic":
@@ -168,11 +178,7 @@ class Setting:
                     continue
                 seen.append(values)
                 if all(value_at(self.model.expand(p), values) == values[p] for p in removed):
-                    label = (
-                        say("the values of scenario '{}'", name)
-                        if name
-                        else say("the model's values")
-                    )
+                    label = say("the values of scenario '{}'", name) if name else _OWN
                     yield from ((label, point) for point in self.points(values))
 
     def suggested(self, witness: Mapping[Any, Formula]) -> Iterator[tuple[Text, Values]]:
@@ -181,22 +187,12 @@ class Setting:
         given = {
             pick("name", name, names): self.source.parse(value) for name, value in witness.items()
         }
-        changed = {p: value for p, value in given.items() if p in self.model.parameters}
-        label = (
-            say("the model's values, but with {}", changed)
-            if changed
-            else say("the model's values")
-        )
-        for point in self.points(self.model.values | changed):
+        own = self.model.values
+        changed = {p: value for p, value in given.items() if p in own and value != own[p]}
+        label = say("the model's values, but with {}", changed) if changed else _OWN
+        for point in self.points(own | changed):
             if self.domain.contains(point | given):
-                yield (
-                    (
-                        say("{}", changed)
-                        if len(changed) == len(self.model.parameters) > 0
-                        else label
-                    ),
-                    point | given,
-                )
+                yield label, point | given
 
     def points(self, values: Values) -> Iterator[Values]:
         """The admissible points with these parameter values. The states are left open."""

@@ -1,6 +1,7 @@
 """The procedure that every symbolic check follows: look for a witness, then for a proof."""
 
 import functools
+import itertools
 from collections.abc import Callable, Mapping
 from typing import Any, ParamSpec
 
@@ -58,7 +59,11 @@ def decide(
 
     searches: list[tuple[Text | None, Search]] = []
     tried = 0
-    for label, point in (*(setting.suggested(witness) if witness else ()), *setting.own_points()):
+    # A parameter at 0 is outside the range of a claim, so such values are tried only on request.
+    own = (
+        item for item in setting.own_points() if all(item[1][p] for p in setting.model.parameters)
+    )
+    for label, point in itertools.chain(setting.suggested(witness) if witness else (), own):
         if point.keys() >= set(domain.symbols):
             tried += 1
             if violation.verify(point):

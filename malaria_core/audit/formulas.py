@@ -1,6 +1,7 @@
 """Checks of formulas, inequalities and printed numbers."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
@@ -17,7 +18,8 @@ from ..solve.trajectory import simulate
 from .decide import Witness, bounded, decide
 from .verdict import NOTHING, Verdict
 
-Formulas: TypeAlias = Formula | Sequence[Formula] | sp.MatrixBase
+Formulas: TypeAlias = Formula | Sequence[Formula] | Mapping[str, Formula] | sp.MatrixBase
+FORMULA = say("formula")
 
 
 @bounded
@@ -30,49 +32,55 @@ def check_formula(
     at: str | None = None,
     witness: Witness = None,
 ) -> Verdict:
-    """Are two formulas equal for all admissible values? Lists and matrices go entry by entry."""
-    left, right = (
-        [
-            model.parse(f)
-            for f in (side if isinstance(side, list | tuple | sp.MatrixBase) else [side])
-        ]
-        for side in (claimed, derived)
-    )
-    if len(left) != len(right):
-        raise ModelError(f"{len(left)} formulas are claimed, but {len(right)} are derived")
-    setting = Setting.of(model, [*left, *right], at=at, when=when)
-    return compare(setting, left, right, witness)
+    """Are two formulas equal for all admissible values?
+
+    Lists and matrices are compared entry by entry, and mappings name by name.
+    """
+    left, right = _entries(model, claimed), _entries(model, derived)
+    if left.keys() != right.keys():
+        raise ModelError("the claimed and the derived formulas do not have the same entries")
+    setting = Setting.of(model, [*left.values(), *right.values()], at=at, when=when)
+    return compare(setting, {name: (left[name], right[name]) for name in left}, witness)
+
+
+def _entries(model: Model, formulas: Formulas) -> dict[Text, sp.Expr]:
+    """The formulas, by what a reader would call them."""
+    if isinstance(formulas, Mapping):
+        named = {say("{}", symbol(k) if k.isidentifier() else k): f for k, f in formulas.items()}
+    elif isinstance(formulas, sp.MatrixBase):
+        places = itertools.product(*map(range, formulas.shape))
+        named = {say("entry ({}, {})", i + 1, j + 1): formulas[i, j] for i, j in places}
+    elif isinstance(formulas, list | tuple):
+        named = {say("entry {}", k): f for k, f in enumerate(formulas, start=1)}
+    else:
+        named = {FORMULA: formulas}
+    return {name: model.parse(formula) for name, formula in named.items()}
 
 
 def compare(
-    setting: Setting, left: Sequence[sp.Expr], right: Sequence[sp.Expr], witness: Witness = None
+    setting: Setting, pairs: Mapping[Text, tuple[sp.Expr, sp.Expr]], witness: Witness = None
 ) -> Verdict:
-    claims = [
-        Condition(setting.rewrite(a), "=", setting.rewrite(b))
-        for a, b in zip(left, right, strict=True)
-    ]
+    """The verdict on named pairs of a claimed and a derived formula."""
+    claims = {
+        name: Condition(setting.rewrite(claimed), "=", setting.rewrite(derived))
+        for name, (claimed, derived) in pairs.items()
+    }
 
     def failure(point: Values) -> Text:
-        wrong = [(a, c) for a, c in zip(left, claims, strict=True) if fails(c, point)]
-        return join(
-            (
-                say(
-                    "the claimed {} is {}, but should be {}",
-                    a if len(left) > 1 and sp.count_ops(a) < 14 else "formula",
-                    *_apart(value_at(c.left, point), value_at(c.right, point)),
-                )
-                for a, c in wrong[:3]
-            ),
-            "; ",
-        )
+        wrong = [
+            say("the claimed {} is {}, but should be {}", name, *_sides(claim, point))
+            for name, claim in claims.items()
+            if fails(claim, point)
+        ]
+        return join(wrong[:4], "; ")
 
     def prove() -> Text | None:
-        return NOTHING if all(setting.domain.proves_zero(c.margin) for c in claims) else None
+        return NOTHING if all(map(setting.domain.proves, claims.values())) else None
 
-    success = say("The claimed and the derived formulas differ by exactly 0")
-    return decide(
-        setting, Violation.of(claims, setting.domain.symbols), failure, prove, success, witness
-    )
+    violation = Violation.of(list(claims.values()), setting.domain.symbols)
+    there = " at the endemic state" * (setting.at == "endemic")
+    success = say("The two sides are exactly equal{}", there)
+    return decide(setting, violation, failure, prove, success, witness)
 
 
 def _apart(first: sp.Expr, second: sp.Expr) -> tuple[str, str]:
@@ -97,22 +105,29 @@ def check_inequality(
     witness: Witness = None,
 ) -> Verdict:
     """Does a comparison hold for all admissible parameters, and all positive states in `region`?"""
-    stated = model.conditions(claim)
-    setting = Setting.of(model, [c.margin for c in stated], at=at, when=when, region=region)
+    stated = model.conditions(claim, expand=False)
+    setting = Setting.of(
+        model, [c.margin for c in model.conditions(stated)], at=at, when=when, region=region
+    )
     claims = [
         Condition(setting.rewrite(c.left), c.relation, setting.rewrite(c.right)) for c in stated
     ]
 
     def failure(point: Values) -> Text:
-        claim = next(c for c in claims if fails(c, point))
-        return say("the left side is {} and the right side {}", *_sides(claim, point))
+        shown, claim = next(
+            pair for pair in zip(stated, claims, strict=True) if fails(pair[1], point)
+        )
+        sides = say("the left side is {} and the right side {}", *_sides(claim, point))
+        return say("{} fails: {}", shown, sides) if sp.count_ops(shown.margin) < 25 else sides
 
     def prove() -> Text | None:
         proofs = [setting.domain.certificate(claim) for claim in claims]
         return None if None in proofs else join(dict.fromkeys(proofs), "\n\n")
 
-    short = sum(sp.count_ops(c.margin) for c in stated) < 25
-    success = say("{} holds", join(stated, " and ")) if short else say("The inequality holds")
+    success = say("All {} comparisons hold", len(stated)) if stated[1:] else say("It holds")
+    if len(stated) <= 2 and sum(sp.count_ops(c.margin) for c in stated) < 25:
+        success = say("We have {}", join(stated, " and "))
+    success = say("{} at the {} state", success, at) if at == "endemic" else success
     return decide(
         setting, Violation.of(claims, setting.domain.symbols), failure, prove, success, witness
     )

@@ -1,17 +1,23 @@
 """Constructing a Lyapunov function, and with it a whole proof of global stability."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import sympy as sp
 
 from ..analysis.construction import assemble, construct, volterra
+from ..analysis.equilibria import Equilibrium
 from ..analysis.lasalle import global_argument
 from ..analysis.lyapunov import certificate, prove_nonincreasing
+from ..analysis.reproduction import next_generation
 from ..analysis.setting import Setting
 from ..model.errors import NotApplicable
-from ..model.expression import R0, Condition
-from ..model.model import Conditions, Model, Values
+from ..model.expression import R0, Condition, star
+from ..model.model import Conditions, Formula, Model, Values, pick
 from ..model.notation import Text, displayed, say
+from ..model.numeric import Array
+from ..solve.trajectory import Trajectory
 
 _V = Text("V", "V")
 
@@ -22,6 +28,27 @@ class LyapunovFunction:
 
     linear: Values
     volterra: Values
+
+    @staticmethod
+    def of(
+        model: Model,
+        *,
+        linear: Mapping[str, Formula] | None = None,
+        volterra: Mapping[str, Formula] | None = None,
+    ) -> "LyapunovFunction":
+        """The function with these weights, by the name of the state."""
+        parts = (
+            {pick("state", name, model.states): model.parse(w) for name, w in part.items()}
+            for part in (linear or {}, volterra or {})
+        )
+        return LyapunovFunction(*parts)
+
+    def along(self, run: Trajectory, equilibrium: Equilibrium) -> Array:
+        """Its values along a solution, measured from an equilibrium of the same model."""
+        known = {star(x): value for x, value in equilibrium.point.items()}
+        if self.expression.has(R0):
+            known[R0] = next_generation(run.model).precise
+        return run[self.expression.xreplace(known)]
 
     @property
     def expression(self) -> sp.Expr:
@@ -48,7 +75,7 @@ def lyapunov_function(
     is linear if that is enough in `region`; otherwise the susceptible classes get Volterra terms.
     """
     conditions = [
-        *model.conditions(when),
+        *model.conditions(when, expand=False),
         *[Condition(R0, "<=", sp.S.One)] * (at == "disease-free"),
     ]
     setting = Setting.of(model, model.states, at=at, when=conditions, region=region)
@@ -63,10 +90,14 @@ def lyapunov_function(
 
 def prove_global(setting: Setting) -> Text | None:
     """A proof that the equilibrium is globally asymptotically stable, or None."""
+    return _prove_global(setting.source, setting.at, setting.when)
+
+
+@lru_cache(maxsize=16)
+def _prove_global(model: Model, at: str, when: tuple[Condition, ...]) -> Text | None:
     try:
-        threshold = [R0] * (setting.at == "disease-free")
         setting = Setting.of(
-            setting.source, [*setting.model.states, *threshold], at=setting.at, when=setting.when
+            model, [*model.states, *[R0] * (at == "disease-free")], at=at, when=when
         )
         found = LyapunovFunction(*construct(setting, whole_space=True))
     except NotApplicable:

@@ -1,5 +1,6 @@
 """The record of claims and their verdicts."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +11,7 @@ from ..model.notation import Text, number, plain
 from .verdict import NOTHING, Verdict, quoted
 
 MIME = "application/vnd.malaria-core.claim+json"
+_SIGNS = {"le": "<=", "ge": ">=", "to": "->", "ne": "!="}
 SEVERITIES = ("misprint", "proof", "result")
 
 
@@ -130,4 +132,12 @@ class Ledger:
 
 
 def _passage(markdown: str) -> Text:
-    return Text(markdown, markdown)
+    """Markdown, with a plain form in which simple LaTeX reads as it would be typed."""
+
+    def typed(formula: re.Match[str]) -> str:
+        text = re.sub(r"\\(le|ge|to|ne)\b", lambda sign: _SIGNS[sign[1]], formula[1])
+        text = re.sub(r"\\sqrt\{([^{}]*)\}", r"\\sqrt(\1)", text)
+        text = re.sub(r"(?<=[\w})*])\\(?=[A-Za-z])", " ", re.sub(r"\\math\w+|\\,", "", text))
+        return re.sub(r"[\\{}]", "", text).replace("R_0", "R0")
+
+    return Text(re.sub(r"\$([^$]*)\$", typed, markdown), markdown)

@@ -1,24 +1,22 @@
-"""Checks of a Lyapunov function, and of whether any of the Goh-Volterra form exists."""
+"""The check that a function never increases along solutions."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import scipy
 import sympy as sp
 
-from ..analysis.construction import volterra
 from ..analysis.lyapunov import derivative, prove_nonincreasing
-from ..analysis.search import SEED, Violation
+from ..analysis.search import Violation
 from ..analysis.setting import Setting
 from ..model.errors import ModelError, NotApplicable
-from ..model.expression import Condition, star, symbol
-from ..model.model import Conditions, Formula, Model, Values, exact, jacobian
-from ..model.notation import Text, join, number, say
-from ..model.numeric import Array, compiled, floats, sign_at, value_at
-from .decide import Witness, bounded, decide, describe, scope
-from .global_proof import LyapunovFunction, lyapunov_function
+from ..model.expression import Condition
+from ..model.model import Conditions, Formula, Model, Values, jacobian
+from ..model.notation import Text, number, say
+from ..model.numeric import Array, compiled, value_at
+from .decide import Witness, bounded, decide
+from .global_proof import LyapunovFunction
 from .verdict import Verdict
 
 _RATE = Text("V'", "$V'$")
@@ -115,81 +113,3 @@ def _along_flat_directions(setting: Setting, function: sp.Expr) -> Callable[[Arr
         return np.hstack(moved)
 
     return nudge
-
-
-@bounded
-def check_volterra_form(model: Model, *, when: Conditions = (), region: Conditions = ()) -> Verdict:
-    """Is there a Goh-Volterra function, with any non-negative weights, at the endemic state?
-
-    The derivative at a state is linear in the weights. So a few states can rule out all weights
-    at once: if some positive mixture of them makes every term's contribution positive, then any
-    weights give a rising function at one of them.
-    """
-    setting = Setting.of(model, model.states, at="endemic", when=when, region=region)
-    with suppress(NotApplicable):
-        found = lyapunov_function(model, "endemic", when=when, region=region)
-        return Verdict("confirmed", say("This one never increases{}.", scope(setting)), found.text)
-    states, names = model.states, setting.domain.symbols
-    shares = [derivative(setting.model, volterra(x)) for x in states]
-    for label, point in setting.own_points():
-        random = np.random.default_rng(SEED)
-        ratios = np.exp(
-            random.standard_normal((4000, len(states))) * np.repeat([0.3, 1, 2, 4], 1000)[:, None]
-        )
-        trials = np.vectorize(lambda value: float(f"{value:.2g}"))(
-            ratios * floats(point[star(x)] for x in states)
-        )
-        bounds = [setting.rewrite(bound.margin) for bound in setting.region]
-        values = compiled([*shares, *bounds], names)(
-            *(float(point[x]) if x in point else trials[:, states.index(x)] for x in names)
-        )
-        inside = np.flatnonzero((values[len(states) :] > 0).all(axis=0) & (trials > 0).all(axis=1))
-        sizes = abs(values[: len(states), inside]).max(axis=0)
-        table = values[: len(states), inside] / sizes
-        mixture = (
-            scipy.optimize.linprog(np.ones(len(inside)), -table, -np.ones(len(states)))
-            if len(inside)
-            else None
-        )
-        if mixture is None or not mixture.success:
-            continue
-        used = np.flatnonzero(mixture.x > 1e-9)
-        places = [
-            point | dict(zip(states, map(exact, trials[inside[k]]), strict=True)) for k in used
-        ]
-        amounts = [exact(float(f"{mixture.x[k] / sizes[k]:.4g}")) for k in used]
-        totals = [
-            sp.Add(
-                *(
-                    a * share.xreplace({x: place[x] for x in states})
-                    for a, place in zip(amounts, places, strict=True)
-                )
-            )
-            for share in shares
-        ]
-        if all(map(setting.domain.contains, places)) and all(
-            sign_at(total, point) == 1 for total in totals
-        ):
-            listed = [
-                (a, {x: place[x] for x in states}) for a, place in zip(amounts, places, strict=True)
-            ]
-            summary = say(
-                "{}, whatever the weights, the function rises at one of {} states.",
-                describe(setting, label, point),
-                len(listed),
-            )
-            details = say(
-                "Add up the derivative of each Volterra term over these states, with these "
-                "multipliers. Every total is positive.\n\n{}",
-                join((say("- {} times {}", *item) for item in listed), "\n"),
-            )
-            witness = {
-                symbol(f"{name}^{k}"): value
-                for k, (amount, state) in enumerate(listed, start=1)
-                for name, value in ({"multiplier": amount} | state).items()
-            }
-            return Verdict("refuted", summary, details, point | witness)
-    return Verdict(
-        "undecided",
-        say("No such function was found, and none was ruled out at the model's values."),
-    )

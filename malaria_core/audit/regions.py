@@ -2,16 +2,18 @@
 
 from dataclasses import replace
 
+import sympy as sp
+
 from ..analysis.lyapunov import derivative
 from ..analysis.search import Violation
 from ..analysis.setting import Setting
 from ..model.errors import ModelError, NotApplicable
-from ..model.expression import TIME, Condition
+from ..model.expression import Condition
 from ..model.model import Conditions, Model, Values
 from ..model.notation import Text, join, number, say
 from ..model.numeric import value_at
 from .decide import Witness, bounded, decide, scope
-from .verdict import Verdict, all_of
+from .verdict import NOTHING, Verdict, all_of
 
 
 @bounded
@@ -23,77 +25,62 @@ def check_invariant(
     With no region this is positivity. By Nagumo's theorem, a closed convex region is invariant
     exactly when the flow never points out through one of its faces, so each face is checked.
     """
-    bounds = model.conditions(region)
-    if not model.autonomous or any(bound.margin.has(TIME) for bound in bounds):
+    bounds = model.conditions(region, expand=False)
+    if not model.autonomous:
         raise NotApplicable("the rates depend on time")
-    for bound in bounds:
+    for bound in model.conditions(bounds):
         if not bound.margin.has(*model.states):
             raise ModelError("a bound of the region uses no state; put it under 'when'")
         if bound.strict or any(bound.margin.diff(x).has(*model.states) for x in model.states):
             raise NotApplicable("the region must be closed (<=, >= or =) and linear in the states")
-    faces = [_face(model, bounds, bound, when, witness) for bound in bounds]
-    faces += [
-        _face(model, bounds, Condition(x, ">="), when, witness)
-        for x in model.states
-        if not any(v.status == "refuted" for v in faces)
-    ]
+    faces = []
+    for face in (*bounds, *(Condition(x, ">=") for x in model.states)):
+        faces.append(_face(model, bounds, face, when, witness))
+        if faces[-1].status == "refuted":
+            break
     verdict = all_of(*faces)
     if verdict.status != "confirmed":
         return verdict
-    setting = Setting.of(model, when=when)
-    where = (
-        say("the region {}", join(bounds, " and ")) if bounds else say("the non-negative states")
-    )
-    summary = say("On no face of {} does the flow point outwards{}.", where, scope(setting))
-    return Verdict(
-        "confirmed",
-        join((summary, *setting.notes), " "),
-        join((face.details for face in faces), "\n"),
-    )
+    where = say("the region {}", join(bounds, " and ")) if bounds else "the non-negative states"
+    ranges = scope(Setting.of(model, when=when))
+    summary = say("On no face of {} does the flow point outwards{}.", where, ranges)
+    return Verdict("confirmed", summary, join((face.details for face in faces), "\n"))
 
 
 def _face(
     model: Model, bounds: tuple[Condition, ...], face: Condition, when: Conditions, witness: Witness
 ) -> Verdict:
-    empty = {face.left: face.right} if face not in bounds else {}
-    others = [bound.substitute(empty) for bound in bounds if bound != face]
+    """The verdict on one face: a bound met with equality, or a state at 0."""
     edge = Condition(face.left, "=", face.right)
-    claim = Condition(derivative(model, face.left - face.right).xreplace(empty), face.relation)
-    setting = Setting.of(
-        model, [claim.margin], when=when, region=others if empty else [edge, *others]
-    )
-    claim = Condition(setting.rewrite(claim.left), claim.relation)
+    empty = {} if face in bounds else {face.left: face.right}
+    others = [bound.substitute(empty) for bound in model.conditions(b for b in bounds if b != face)]
+    gap = model.expand(face.left - face.right)
+    rate = derivative(model, gap).xreplace(empty)
+    setting = Setting.of(model, [rate, gap], when=when, region=others + [edge] * (not empty))
+    claim = Condition(setting.rewrite(rate), face.relation)
+
+    def line() -> Text:
+        x = next(x for x in model.states if gap.has(x))
+        on_face = rate.xreplace({x: -gap.xreplace({x: 0}) / gap.diff(x)})
+        shown = rate if empty else sp.factor_terms(sp.expand(on_face))
+        return say("- Where {}, its rate is {}.", edge, shown and Condition(shown, face.relation))
 
     def failure(point: Values) -> Text:
-        rate = number(float(value_at(claim.left, point)), 5)
-        return say(
-            "on the face {}, {} changes at the rate {}, so the solution leaves",
-            edge,
-            face.left,
-            rate,
-        )
+        speed = number(float(value_at(claim.left, point)), 5)
+        return say("{} and changes at the rate {}, so the solution leaves", edge, speed)
 
-    def prove() -> Text | None:
-        proof = setting.domain.certificate(claim)
-        return proof and say(
-            "- Where {}, its rate is {}. {}",
-            edge,
-            _short(setting, claim),
-            proof if not claim.margin.is_nonnegative else "",
-        )
-
-    violation = replace(Violation.of([claim], setting.domain.symbols), samples=4000)
     if claim.margin.is_nonnegative and not claim.equality:
-        return Verdict("confirmed", say(""), say("- Where {}, its rate is {}.", edge, claim))
-    return decide(
+        return Verdict("confirmed", NOTHING, line())
+    violation = replace(Violation.of([claim], setting.domain.symbols), samples=4000)
+    inwards = say("The flow does not point outwards")
+    verdict = decide(
         setting,
         violation,
         failure,
-        prove,
-        say("The flow points inwards"),
+        lambda: line() if setting.domain.proves(claim) else None,
+        inwards,
         None if empty else witness,
     )
-
-
-def _short(setting: Setting, claim: Condition) -> Condition:
-    return Condition(setting.domain.reduced(claim.left), claim.relation)
+    if verdict.status == "refuted":
+        return replace(verdict, witness={**verdict.witness, **empty})
+    return verdict

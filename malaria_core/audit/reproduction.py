@@ -13,7 +13,7 @@ from ..model.expression import Printed
 from ..model.model import Conditions, Model
 from ..model.notation import say
 from .decide import Witness, bounded
-from .formulas import check_number, compare, with_note
+from .formulas import FORMULA, check_number, compare, with_note
 from .verdict import Verdict
 
 _SQUARE = say(
@@ -70,11 +70,11 @@ def _either_convention(
     setting = Setting.of(model, [claimed], when=when, r0=True)
     assert setting.method and setting.method.expression is not None
     radius = setting.method.expression
-    verdict = compare(setting, [claimed], [radius], witness)
+    verdict = compare(setting, {FORMULA: (claimed, radius)}, witness)
     if verdict.status == "refuted":
         squared = (
             radius.func(*(r**2 for r in radius.args)) if isinstance(radius, sp.Max) else radius**2
         )
-        square = compare(setting, [claimed], [squared])
+        square = compare(setting, {FORMULA: (claimed, squared)})
         return verdict if square.status == "refuted" else with_note(square, _SQUARE)
     return verdict

@@ -6,6 +6,8 @@ from typing import Literal
 
 import sympy as sp
 
+from ..model.errors import ModelError
+from ..model.model import Model
 from ..model.notation import Text, join, say
 
 Status = Literal["confirmed", "supported", "refuted", "undecided"]
@@ -28,6 +30,13 @@ class Verdict:
     @property
     def evidence(self) -> Text:
         return join((part for part in (self.summary, self.details) if part.plain), "\n\n")
+
+    def at_witness(self, model: Model) -> Model:
+        """The model with the witness's parameters, and starting from the witness's state."""
+        if not self.witness:
+            raise ModelError(f"a verdict that is {self.status} has no witness")
+        names = (*model.parameters, *model.states)
+        return model.set({name: self.witness[name] for name in names if name in self.witness})
 
     def __repr__(self) -> str:
         return f"{self.status.capitalize()}. {self.evidence.plain}"

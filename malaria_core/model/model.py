@@ -189,11 +189,11 @@ class Model:
         with limits.budget():
             return self._parser(formula).formula()
 
-    def conditions(self, conditions: Conditions) -> tuple[Condition, ...]:
-        """Read one comparison or several, such as `"R0 < 1"`."""
+    def conditions(self, conditions: Conditions, *, expand: bool = True) -> tuple[Condition, ...]:
+        """Read one comparison or several, such as `"R0 < 1"`, and put the definitions in."""
         items = [conditions] if isinstance(conditions, str | Condition) else conditions
         return tuple(
-            condition.substitute(self._expanded)
+            condition.substitute(self._expanded) if expand else condition
             for item in items
             for condition in (self._parser(item).conditions() if isinstance(item, str) else [item])
         )

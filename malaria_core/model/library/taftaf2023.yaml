@@ -63,3 +63,19 @@ scenarios:
       mu_2v: 4e-5
       delta_v: 0.1
     initial: {S_h: 7000, I_h: 40, R_h: 360, S_v: 220, I_v: 480}
+  growing:
+    description: the book's own values, with births above deaths and a deadly disease
+    parameters:
+      Lambda_h: 0.01
+      b_h: 0.03
+      mu_1h: 0.01
+      gamma_h: 0.001
+      delta_h: 0.5
+      beta_1: 1e-6
+      beta_2: 1e-3
+      beta_3: 1e-5
+      Lambda_v: 100
+      b_v: 0.01
+      mu_1v: 0.05
+      mu_2v: 1e-5
+    initial: {S_h: 2000, I_h: 80, R_h: 8, S_v: 1700, I_v: 25}
