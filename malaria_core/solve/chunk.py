@@ -26,29 +26,6 @@ def solve_chunk(
     failures: dict[int, str] = {}
     by_scipy = np.ones(len(starts), dtype=bool)
 
-    def settle(runs: np.ndarray, floor: float) -> None:
-        if len(runs) <= FEW:
-            for run in runs:
-                try:
-                    values[:, run] = lsoda.solve_one(
-                        system, starts[run], constants[run], grid, rtol
-                    )
-                except lsoda.SolveError as error:
-                    values[:, run], failures[int(run)] = np.nan, str(error)
-            return
-        try:
-            found = lsoda.solve_stacked(system, starts[runs], constants[runs], grid, rtol, floor)
-        except lsoda.SolveError:
-            found = None
-        if found is None:
-            for half in np.array_split(runs, 2):
-                settle(half, floor)
-            return
-        values[:, runs] = found
-        if floor > lsoda.DEEP:
-            floors = floor * scales(starts[runs])
-            settle(runs[_unresolved(system, found, constants[runs], grid, floors)], lsoda.DEEP)
-
     if fast and len(grid) > 1 and not taylor.obstacle(system):  # a worker may lack heyoka
         values, floors = taylor.solve_batches(system, starts, constants, grid, rtol)
         floors = np.repeat(floors[:, None], len(system.states), axis=1)
@@ -56,7 +33,26 @@ def solve_chunk(
         by_scipy |= _unresolved(system, values, constants, grid, floors)
     else:
         values = np.empty((len(grid), *starts.shape))
-    settle(np.flatnonzero(by_scipy), lsoda.FLOOR if system.autonomous else lsoda.DEEP)
+    work = [(np.flatnonzero(by_scipy), lsoda.FLOOR if system.autonomous else lsoda.DEEP)]
+    while work:
+        runs, floor = work.pop()
+        if len(runs) <= FEW:
+            for run in runs:
+                try:
+                    found = lsoda.solve_one(system, starts[run], constants[run], grid, rtol)
+                    values[:, run] = found
+                except lsoda.SolveError as error:
+                    values[:, run], failures[int(run)] = np.nan, str(error)
+            continue
+        try:
+            found = lsoda.solve_stacked(system, starts[runs], constants[runs], grid, rtol, floor)
+        except lsoda.SolveError:
+            work += [(half, floor) for half in np.array_split(runs, 2)]
+            continue
+        values[:, runs] = found
+        if floor > lsoda.DEEP:
+            again = _unresolved(system, found, constants[runs], grid, floor * scales(starts[runs]))
+            work.append((runs[again], lsoda.DEEP))
     wanted = values if len(grid) == len(times) else values[np.searchsorted(grid, times)]
     return Solved(wanted.swapaxes(0, 1), failures, by_scipy)
 
