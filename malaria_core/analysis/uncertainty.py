@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy  # its parts load on first use, which keeps start-up quick
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from ..model.errors import ModelError, unknown
 from ..model.model import Formula, Model
@@ -56,7 +56,7 @@ def latin_hypercube(
     With `log`, the slices are equal in the logarithm.
     """
     spread = _spreader(ranges, log)
-    sampler = stats.qmc.LatinHypercube(len(ranges), rng=_generator(seed))
+    sampler = scipy.stats.qmc.LatinHypercube(len(ranges), rng=_generator(seed))
     return spread(sampler.random(whole(runs, "runs", 1, 10**7)).T)
 
 
@@ -75,7 +75,9 @@ def prcc(
     outputs, shape = _evaluate(function, sample)
 
     def statistic(chosen: np.ndarray) -> Array:
-        x, y = (stats.rankdata(a[:, chosen], axis=1) - (runs + 1) / 2 for a in (inputs, outputs))
+        x, y = (
+            scipy.stats.rankdata(a[:, chosen], axis=1) - (runs + 1) / 2 for a in (inputs, outputs)
+        )
         inverse = np.linalg.inv(x @ x.T)
         slopes = inverse @ (x @ y.T)
         unexplained = ((y - slopes.T @ x) ** 2).sum(axis=1)
@@ -99,7 +101,7 @@ def sobol(
         raise ModelError("Sobol indices share the variance out, so give at least two ranges")
     if whole(runs, "runs", 8, 2**20).bit_count() != 1:
         raise ModelError(f"runs must be a power of 2, such as {2 ** int(runs).bit_length()}")
-    a, b = np.split(stats.qmc.Sobol(2 * count, rng=_generator(seed)).random(runs).T, 2)
+    a, b = np.split(scipy.stats.qmc.Sobol(2 * count, rng=_generator(seed)).random(runs).T, 2)
     mixed = [np.where(np.arange(count)[:, None] == index, b, a) for index in range(count)]
     sample = spread(np.hstack([a, b, *mixed]))
     outputs, shape = _evaluate(function, sample)
@@ -108,7 +110,7 @@ def sobol(
     def statistic(chosen: np.ndarray) -> Array:
         found = blocks.take(chosen, axis=2)
         parts = {"f_A": found[0], "f_B": found[1], "f_AB": found[2:]}
-        result = stats.sobol_indices(func=parts, n=runs)
+        result = scipy.stats.sobol_indices(func=parts, n=runs)
         return np.array([result.first_order.T, result.total_order.T])
 
     names = tuple(sample)
@@ -172,7 +174,9 @@ def _spreader(ranges: Ranges, log: bool) -> Callable[[Array], dict[str, Array]]:
             raise ModelError(f"with log=True the range of {name} must be above 0")
         if str(name) in laws:
             raise ModelError(f"{name} is given twice")
-        laws[str(name)] = stats.loguniform(*ends) if log else stats.uniform(ends[0], np.ptp(ends))
+        laws[str(name)] = (
+            scipy.stats.loguniform(*ends) if log else scipy.stats.uniform(ends[0], np.ptp(ends))
+        )
     return lambda cube: {name: laws[name].ppf(row) for name, row in zip(laws, cube, strict=True)}
 
 
@@ -208,7 +212,7 @@ def _bootstrap(
 ) -> tuple[Array, Array, Array]:
     """The statistic of all the runs, and the two ends of its 95% percentile interval."""
     everything = np.arange(runs)
-    interval = stats.bootstrap(
+    interval = scipy.stats.bootstrap(
         [everything],
         statistic,
         n_resamples=RESAMPLES,

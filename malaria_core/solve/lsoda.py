@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable
 
 import numpy as np
-from scipy.integrate import LSODA, ODEintWarning, odeint
+import scipy  # its parts load on first use, which keeps start-up quick
 
 from ..model.errors import ModelError
 from ..model.numeric import Array
@@ -21,7 +21,7 @@ STALL = 500  # so many steps that barely move the time are a failure
 
 # LSODA's failures become errors here. A filter set around each call would not be thread-safe.
 warnings.filterwarnings("ignore", "lsoda: ", UserWarning, r"scipy\.integrate\._ivp\.lsoda")
-warnings.filterwarnings("ignore", category=ODEintWarning, module=__name__)
+warnings.filterwarnings("ignore", ".*Run with full_output", module=__name__)
 
 
 class SolveError(ModelError):
@@ -46,7 +46,7 @@ def solve_one(system: System, start: Array, constants: Array, times: Array, rtol
         return matrix
 
     def attempt(floor: float, steps: int) -> Array:
-        solver = LSODA(
+        solver = scipy.integrate.LSODA(
             rates,
             0,
             start,
@@ -67,7 +67,11 @@ def solve_one(system: System, start: Array, constants: Array, times: Array, rtol
 
 
 def _follow(
-    system: System, solver: LSODA, rates: Callable[[float, Array], Array], times: Array, steps: int
+    system: System,
+    solver: "scipy.integrate.LSODA",
+    rates: Callable[[float, Array], Array],
+    times: Array,
+    steps: int,
 ) -> Array:
     start = state = solver.y.copy()
     values = np.empty((len(times), len(start)))
@@ -144,7 +148,7 @@ def solve_stacked(
 
     try:
         with np.errstate(all="ignore"):
-            values, report = odeint(
+            values, report = scipy.integrate.odeint(
                 rates,
                 starts.ravel(),
                 times,
@@ -157,7 +161,7 @@ def solve_stacked(
                 mxstep=STEPS,
                 full_output=True,
             )
-    except ODEintWarning as warning:  # when warnings are errors
+    except scipy.integrate.ODEintWarning as warning:  # when warnings are errors
         raise SolveError(str(warning)) from None
     if "successful" not in report["message"] or not np.abs(values).max() < LARGEST:
         raise SolveError(report["message"])
