@@ -1,6 +1,6 @@
 """One worker's share of a sweep: the quickest method first, then surer ones for what is left."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,7 +24,7 @@ def solve_chunk(
     """Solve every run, or say why it cannot be solved."""
     grid = _with_checkpoints(times)
     failures: dict[int, str] = {}
-    by_scipy = np.ones(len(starts), dtype=bool)
+    by_scipy: Any = np.ones(len(starts), dtype=bool)
 
     if fast and len(grid) > 1 and not taylor.obstacle(system):  # a worker may lack heyoka
         values, floors = taylor.solve_batches(system, starts, constants, grid, rtol)
