@@ -5,9 +5,11 @@ import functools
 import io
 import json
 import math
+import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import click
@@ -25,6 +27,12 @@ POINTS = 1_000_000
 
 class _BadInput(click.ClickException):
     exit_code = 2
+
+
+class _Fault(click.ClickException):
+    """Python and Click would give status 1, which a script would read as a refuted claim."""
+
+    exit_code = 3
 
 
 @click.group(
@@ -63,17 +71,36 @@ def _command(work: Callable[..., None]) -> click.Command:
     ) -> None:
         try:
             for target in (value for value in options.values() if isinstance(value, Path)):
-                _check_target(target, Path(source))
+                _check_target(target, source)
             with located(source):
                 work(_prepared(load(source), scenario, changes, infected), **options)
+            sys.stdout.flush()
         except ModelError as error:
             raise _BadInput(str(error)) from None
         except RecursionError:
             raise _BadInput(
                 f"{source}: a formula is nested too deeply to analyse; simplify it"
             ) from None
+        except KeyboardInterrupt:
+            sys.exit(130)
+        except BrokenPipeError:
+            _drop_output()
+            sys.exit(141)
+        except OSError as error:
+            _drop_output()
+            raise _BadInput(f"cannot write the output: {error.strerror}") from None
+        except Exception as error:
+            raise _Fault(
+                f"{source}: malaria-core failed with {error!r:.200}. The fault is in the program, "
+                "not the model; please report it, with the model file"
+            ) from None
 
     return run
+
+
+def _drop_output() -> None:
+    """So that Python does not try again, and complain, as it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _prepared(
@@ -86,21 +113,33 @@ def _prepared(
         values: dict[str, str] = {}
         for change in changes:
             name, equals, value = change.partition("=")
-            if not equals:
+            if not equals or not value.strip():
                 raise ModelError(f"'{change}' has no value; write NAME=VALUE")
-            values[name] = value
+            if name.strip() in values:
+                raise ModelError(f"{name.strip()} is given twice; keep one")
+            values[name.strip()] = value
         model = model.set(values) if values else model
     if infected is not None:
         with located("--infected"):
-            model = model.with_infected(infected.split(","))
+            if not (names := infected.replace(",", " ").split()):
+                raise ModelError("name at least one state, as in E,I")
+            model = model.with_infected(names)
     return model
 
 
-def _check_target(target: Path, source: Path) -> None:
-    if not target.parent.is_dir():
+def _check_target(target: Path, source: str) -> None:
+    """Refuse now what would fail after the work."""
+    if not os.path.isdir(target.parent):
         raise ModelError("cannot write it: its folder does not exist", str(target))
-    if target.exists() and source.exists() and target.samefile(source):
+    if os.path.exists(target) and os.path.exists(source) and target.samefile(source):
         raise ModelError("this would overwrite the model; choose another name", str(target))
+
+
+def _text() -> ModuleType:
+    """Imported late, since it brings Matplotlib, which JSON and errors do not need."""
+    from .show import terminal
+
+    return terminal
 
 
 def _progress(steps: int) -> "tqdm[Any]":
@@ -126,7 +165,7 @@ def analyse(model: Model, parameter: str | None, as_json: bool, html: Path | Non
     with _progress(4 + bool(parameter) + bool(html)) as bar:
 
         def begin(part: str) -> None:
-            bar.update()
+            bar.update(part != "r0")
             bar.set_description(part)
 
         found = overview(model, parameter, begin)
@@ -135,9 +174,7 @@ def analyse(model: Model, parameter: str | None, as_json: bool, html: Path | Non
 
             begin("report")
             write_whole(html, report(found))
-    from .show.terminal import overview_text
-
-    click.echo(json.dumps(found.to_json(), indent=2) if as_json else overview_text(found))
+    click.echo(json.dumps(found.to_json(), indent=2) if as_json else _text().overview_text(found))
 
 
 @_command
@@ -150,12 +187,10 @@ def check(model: Model, as_json: bool) -> None:
         for entry in check_claims(model):
             entries.append(entry)
             bar.update()
-    from .show.terminal import entries_text
-
     click.echo(
         json.dumps([entry.to_json() for entry in entries], indent=2)
         if as_json
-        else entries_text(entries)
+        else _text().entries_text(entries)
     )
     if any(entry.verdict.status == "refuted" for entry in entries):
         sys.exit(1)

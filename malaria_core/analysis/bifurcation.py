@@ -1,19 +1,19 @@
-"""What happens as a parameter takes R0 through 1: the direction, and the branches of equilibria."""
+"""What happens as a parameter takes R0 through 1: the direction, and the branches."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import scipy
 import sympy as sp
 
-from ..model.errors import NotApplicable
+from ..model.errors import ModelError, NotApplicable
+from ..model.limits import substitution
 from ..model.model import Model, jacobian, pick
 from ..model.numeric import Array, compiled, value_at
+from .continuation import Curve
 from .equilibria import totals
+from .linear import slopes_of
 from .reproduction import NextGeneration, next_generation
-
-STEP = 0.12  # along a branch, in the logarithms of the states and the parameter
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,59 +46,93 @@ class Bifurcation:
         return f"<{self.direction} bifurcation at {self.parameter} = {self.critical:.6g}>"
 
 
+def variable(model: Model, name: str) -> sp.Symbol:
+    """The parameter of that name. A definition will do if it has no state in it."""
+    tied = (d for d in model.definitions if model.expand(d).free_symbols <= model.values.keys())
+    if name in (x.name for x in model.states):
+        raise ModelError(f"{name} is a state; name a parameter")
+    return pick("parameter", name, (*model.parameters, *tied))
+
+
 def bifurcation(model: Model, parameter: str) -> Bifurcation:
     """The bifurcation at R0 = 1 nearest to the model's own value of `parameter`."""
-    name = pick("parameter", parameter, (*model.parameters, *model.definitions))
+    name = variable(model, parameter)
     own = value_at(model.expand(name), model.values)
     if name not in model.parameters:
-        model = model.set({name: own if own is not sp.nan else 1})
-    method = next_generation(model).freeing({name.name: 1e-9})
-    critical = _critical(method, name.name, float(own) or 1e-3)
+        model = model.set({name: own})
+    method, critical = _critical(next_generation(model), name.name, float(own) or 1e-3)
     family = _Family(method, name)
     state = family.disease_free(critical)
     a, b, w = family.coefficients(critical, state)
     ends = (critical, float(own) or critical)
     low, high = min(ends) / 30, max(1.25 * max(ends), 2 * critical)
-    path = np.array(list(family.follow(critical, state, w, low, high))).reshape(-1, len(state) + 1)
-    folds = family.folds(path)
+    path, folds = family.endemic(critical, state, w, low, high)
     grid = np.sort([*np.linspace(low, high, 80), critical])
     free = np.array([[*family.disease_free(value), value] for value in grid])
     free = free[(free >= 0).all(axis=1)]
+    # The threshold itself is marginal; it is drawn with the stretch that starts there.
+    beyond = free.copy()
+    nudged = critical * (1 + 1e-4)
+    beyond[free[:, -1] == critical] = [*family.disease_free(nudged), nudged]
     branches = tuple(
-        Branch(kind, rows[:, -1], rows[:, :-1], np.array([family.is_stable(row) for row in rows]))
-        for kind, rows in (("disease-free", free), ("endemic", path))
+        Branch(kind, rows[:, -1], rows[:, :-1], np.array([family.is_stable(row) for row in judged]))
+        for kind, rows, judged in (("disease-free", free, beyond), ("endemic", path, path))
         if len(rows)
     )
     direction = "forward" if a < 0 else "backward" if a > 0 else "degenerate"
     return Bifurcation(model, name.name, critical, a, b, direction, branches, folds)
 
 
-def _critical(method: NextGeneration, name: str, start: float) -> float:
-    def excess(value: float) -> float:
-        return float(method.sample({name: value})[0]) - 1
+def _critical(method: NextGeneration, name: str, start: float) -> tuple[NextGeneration, float]:
+    """The value at which R0 is 1, and the method for the disease-free state that holds there."""
+    grid = start * np.logspace(-9, 9, 721 if len(method.infected) < 20 else 73)
+    seen = []
+    for branch, radii in method.freeing({name: 1e-9}).branches({name: grid}):
+        if (critical := _crossing(branch, name, start, grid, radii - 1)) is not None:
+            return branch, critical
+        seen += radii[np.isfinite(radii)].tolist()
+    reason = f"R0 does not cross 1 as {name} varies from {grid[0]:.0e} to {grid[-1]:.0e}"
+    if seen and np.ptp(seen) <= 1e-12 * max(seen):
+        reason += f": it stays at {seen[0]:.6g}"
+    elif seen and not min(seen) < 1 < max(seen):
+        reason += f": it comes no nearer than {min(seen, key=lambda r0: abs(r0 - 1)):.6g}"
+    raise NotApplicable(f"{reason}. Try another parameter")
 
-    grid = start * np.logspace(-9, 9, 721)
-    above = method.sample({name: grid}) - 1
+
+def _crossing(
+    method: NextGeneration, name: str, start: float, grid: Array, above: Array
+) -> float | None:
+    def excess(value: float) -> float:
+        return float(next(method.branches({name: value}))[1][0]) - 1
+
     brackets = [
         (grid[i], grid[i + 1])
         for i in np.flatnonzero(above[:-1] * above[1:] <= 0)
         if above[i] != above[i + 1]
     ]
-    for i in np.flatnonzero(
-        np.isnan(above[:-1]) != np.isnan(above[1:])
-    ):  # R0 may cross at its edge
+    # R0 may cross between the last value of the grid at which it is defined and the edge.
+    for i in np.flatnonzero(np.isnan(above[:-1]) != np.isnan(above[1:])):
         valid, invalid = grid[[i + 1, i] if np.isnan(above[i]) else [i, i + 1]]
         inside = valid
         for _ in range(45):
             middle = (valid + invalid) / 2
             valid, invalid = (valid, middle) if np.isnan(excess(middle)) else (middle, invalid)
         brackets += [(inside, valid)] * (excess(inside) * excess(valid) < 0)
-    if not brackets:
-        raise NotApplicable(
-            f"R0 does not cross 1 as {name} varies from {grid[0]:.0e} to {grid[-1]:.0e}"
-        )
-    ends = min(brackets, key=lambda pair: abs(np.log(pair[0] / start)))
-    return float(scipy.optimize.brentq(excess, *ends, xtol=1e-300, rtol=1e-15))
+    for ends in sorted(brackets, key=lambda pair: abs(np.log(pair[0] / start))):
+        low, high = map(excess, ends)
+        if not low * high < 0:  # it is at an end, to rounding
+            found = ends[abs(high) < abs(low)]
+        else:
+            found = scipy.optimize.brentq(
+                lambda value: np.nan_to_num(excess(value)),
+                *ends,
+                xtol=1e-300,
+                rtol=1e-15,
+                disp=False,
+            )
+        if abs(excess(found)) < 1e-6:  # and not a jump
+            return float(f"{found:.14g}")
+    return None
 
 
 class _Family:
@@ -111,14 +145,13 @@ class _Family:
         self.names = (*model.states, parameter)
         self.formulas = [rate.xreplace(others) for rate in model.equations.values()]
         self.rates = compiled(self.formulas, self.names)
-        self._slopes = compiled(jacobian(self.formulas, self.names), self.names)
+        self.slopes = slopes_of(self.formulas, self.names)
         self.laws = np.array(jacobian(totals(model), model.states), dtype=float).reshape(
             -1, len(model.states)
         )
+        size = len(model.states)
+        self.basis = scipy.linalg.null_space(self.laws) if len(self.laws) else np.eye(size)
         self.infected = [model.states.index(x) for x in method.infected]
-
-    def slopes(self, row: Array) -> Array:
-        return self._slopes(*row).reshape(len(row) - 1, len(row))
 
     def disease_free(self, value: float) -> Array:
         free = self.method.disease_free
@@ -129,14 +162,19 @@ class _Family:
         return compiled(free.state.values(), tuple(self.method.values))(*column)[:, 0]
 
     def is_stable(self, row: Array) -> bool:
-        basis = scipy.linalg.null_space(self.laws) if len(self.laws) else np.eye(len(row) - 1)
-        return bool(np.linalg.eigvals(basis.T @ self.slopes(row)[:, :-1] @ basis).real.max() < 0)
+        matrix = self.basis.T @ self.slopes(row)[:, :-1] @ self.basis
+        return bool(np.isfinite(matrix).all() and np.linalg.eigvals(matrix).real.max() < 0)
 
     def coefficients(self, critical: float, state: Array) -> tuple[float, float, Array]:
         matrix, rows = self.slopes(np.append(state, critical))[:, :-1], self.infected
         rest = [i for i in range(len(state)) if i not in rows]
         roots, left, right = scipy.linalg.eig(matrix[np.ix_(rows, rows)], left=True)
         k = np.argmax(roots.real)
+        if (abs(roots - roots[k]) < 1e-12 * abs(roots).max()).sum() > 1:
+            raise NotApplicable(
+                f"R0 is 1 at {self.parameter} = {critical:.6g}, but two cycles of transmission "
+                "reach 1 together, and the theorem needs a simple eigenvalue"
+            )
         w, v = np.zeros(len(state)), np.zeros(len(state))
         w[rows] = right[:, k].real / right[:, k].real.sum()
         v[rows] = left[:, k].real / (left[:, k].real @ w[rows])
@@ -144,104 +182,66 @@ class _Family:
         w[rest] = np.linalg.lstsq(system[:, rest], -system[:, rows] @ w[rows], rcond=1e-15)[0]
         if abs(system @ w).max(initial=0) > 1e-7 * (abs(system) @ abs(w)).max(initial=0):
             raise NotApplicable(
-                "no endemic equilibrium branches off: nothing replaces the susceptible"
+                f"R0 is 1 at {self.parameter} = {critical:.6g}, but no endemic equilibrium "
+                "branches off: what infection takes from the other classes is never made good"
             )
-        s = sp.Dummy()
-        line = {x: float(state[i]) + s * float(w[i]) for i, x in enumerate(self.model.states)}
-        line[self.parameter] = sp.Float(critical)
-        parts = [
-            v[i] * float(term.xreplace(line).diff(s, 2).xreplace({s: 0}))
-            for i in rows
-            for term in sp.Add.make_args(self.formulas[i])
-        ]
-        a = sum(parts) if abs(sum(parts)) > 1e-10 * sum(map(abs, parts)) else 0.0
+        terms = [(v[i], term) for i in rows if v[i] for term in sp.Add.make_args(self.formulas[i])]
+        start, way = np.append(state, critical), np.append(w, 0)
+        rough, parts = (self._curvatures(terms, start, way, step) for step in (1e-15, 1e-20))
+        if abs(parts).sum() < 1e-2 * abs(rough).sum():  # they vanish with the step
+            parts = 0 * parts
+        elif abs(parts - rough).sum() > 1e-6 * abs(parts).sum():
+            raise NotApplicable(
+                f"R0 is 1 at {self.parameter} = {critical:.6g}, but the equations have no second "
+                "derivative there, and the theorem needs one"
+            )
+        a = parts.sum() if abs(parts.sum()) > 1e-10 * abs(parts).sum() else 0.0
         up, down = (
             np.append(self.disease_free(p), p) for p in critical * (1 + np.array([1e-5, -1e-5]))
         )
         b = v @ (self.slopes(up) - self.slopes(down))[:, :-1] @ w / (2e-5 * critical)
         return float(a), float(b), w
 
-    def follow(
-        self, critical: float, state: Array, w: Array, low: float, high: float
-    ) -> Iterator[Array]:
-        """The endemic branch, by pseudo-arclength continuation in logarithms."""
-        w = np.where(abs(w) > 1e-12 * abs(w).max(), w, 0)
-        occupied = state > 0
-        size = 1e-4 / max(
-            (abs(w[occupied]) / state[occupied]).max(initial=0), 0 if occupied.any() else 1
-        )
-        start = np.append(state + size * w, critical)
-        self.live, self.levels = start > 0, self.laws @ state
-        tangent = np.append(~occupied, False)[self.live] / np.sqrt(
-            (~occupied & self.live[:-1]).sum()
-        )
-        logs, step = self._correct(np.log(start[self.live]), tangent), STEP
-        for _ in range(1500):
-            if logs is None:
-                return
-            row = self._row(logs)
-            yield row
-            if not low < row[-1] < high or row[self.infected].sum() < size / 10:
-                return
-            tangent = self._tangent(logs, tangent)
-            # Long steps while nothing visible changes, short ones once the parameter moves.
-            step = min(
-                2 * step, 0.5 * STEP * len(logs) ** 0.5, STEP / 5 / max(abs(tangent[-1]), 1e-9)
+    def _curvatures(
+        self, terms: list[tuple[float, sp.Expr]], start: Array, way: Array, step: float
+    ) -> Array:
+        """Weighted second derivatives along `way`, as differences taken at 150 digits."""
+        moved = (start > 0) & (way != 0)
+        h = sp.Rational(f"{step * (start[moved] / abs(way[moved])).min(initial=1.0):.0e}")
+        line = [(sp.Rational(x), h * sp.Rational(d)) for x, d in zip(start, way, strict=True)]
+        at = [
+            substitution(
+                {
+                    name: (x + k * d).evalf(150)
+                    for name, (x, d) in zip(self.names, line, strict=True)
+                }
             )
-            while (ahead := self._correct(logs + step * tangent, tangent)) is None and step > 1e-7:
-                step /= 2
-            logs = ahead
-
-    def folds(self, path: Array) -> tuple[tuple[float, Array], ...]:
-        """Where the parameter turns back, found as a zero of its share of the tangent."""
-        found = []
-        change = np.diff(np.log(path[:, -1]))
-        for i in np.flatnonzero(
-            (change[:-1] * change[1:] < 0) & (abs(change[:-1]) + abs(change[1:]) > 1e-11)
-        ):
-            start, end = (np.log(path[k, self.live]) for k in (i, i + 2))
-
-            def at(share: float, start: Array = start, chord: Array = end - start) -> Array:
-                logs = self._correct(start + share * chord, chord)
-                return start + share * chord if logs is None else logs
-
-            def turning(share: float, chord: Array = end - start) -> float:
-                return float(self._tangent(at(share), chord)[-1])
-
-            share = scipy.optimize.brentq(turning, 0, 1) if turning(0) * turning(1) < 0 else 0.5
-            path[i + 1] = row = self._row(at(share))
-            found.append((float(row[-1]), row[:-1]))
-        return tuple(found)
-
-    def _row(self, logs: Array) -> Array:
-        row = np.zeros(len(self.live))
-        row[self.live] = np.exp(logs)
-        return row
-
-    def _system(self, logs: Array) -> tuple[Array, Array]:
-        """Residuals and their derivatives by the logarithms, each row scaled to size 1."""
-        row = self._row(logs)
-        errors = np.append(self.rates(*row), self.laws @ row[:-1] - self.levels)
-        slopes = (np.vstack([self.slopes(row), np.pad(self.laws, ((0, 0), (0, 1)))]) * row)[
-            :, self.live
+            for k in range(3)
         ]
-        scale = np.maximum(abs(slopes).max(axis=1), 1e-300)
-        return errors / scale, slopes / scale[:, None]
+        found = []
+        for weight, term in terms:
+            first, second, third = (value(term).evalf(150) for value in at)
+            change = first - 2 * second + third
+            found.append(weight * float(change / h**2) if abs(change) > 1e-70 * abs(third) else 0.0)
+        return np.array(found)
 
-    def _tangent(self, logs: Array, previous: Array) -> Array:
-        tangent = np.linalg.svd(self._system(logs)[1])[2][-1]
-        return tangent if tangent @ previous > 0 else -tangent
-
-    def _correct(self, guess: Array, tangent: Array) -> Array | None:
-        logs = guess
-        for _ in range(12):
-            errors, slopes = self._system(logs)
-            if not np.isfinite(slopes).all() or abs(logs - guess).max() > 0.3:
-                return None
-            step = np.linalg.lstsq(
-                np.vstack([slopes, tangent]), np.append(errors, tangent @ (logs - guess))
-            )[0]
-            logs = logs - step
-            if abs(step).max() < 1e-9:
-                return logs if abs(errors).max() < 1e-7 else None
-        return None
+    def endemic(
+        self, critical: float, state: Array, w: Array, low: float, high: float
+    ) -> tuple[Array, tuple[tuple[float, Array], ...]]:
+        """The rows of the branch that leaves the disease-free `state` along `w`, and its folds."""
+        occupied = state > 0
+        w = np.where(occupied | (abs(w) > 1e-12 * abs(w).max()), w, 0)
+        size = 1e-4 / ((abs(w[occupied]) / state[occupied]).max(initial=0) or 1)
+        levels, laws = self.laws @ state, np.pad(self.laws, ((0, 0), (0, 1)))
+        curve = Curve(
+            lambda row: np.append(self.rates(*row), laws @ row - levels),
+            lambda row: np.vstack([self.slopes(row), laws]),
+            np.append(state + size * w, critical),
+        )
+        rows = []
+        for row in curve.follow(np.append(~occupied, False).astype(float)):
+            rows.append(row)
+            if not low < row[-1] < high or row[self.infected].sum() < size / 10:
+                break
+        path = np.array(rows).reshape(-1, len(state) + 1)
+        return path, curve.folds(path)

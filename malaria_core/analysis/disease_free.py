@@ -1,4 +1,4 @@
-"""The disease-free equilibrium: which one is meant, its value, and its formula."""
+"""The disease-free equilibrium, as a formula in the parameters."""
 
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -6,18 +6,18 @@ from functools import cached_property, lru_cache
 import numpy as np
 import scipy
 import sympy as sp
+from numpy.typing import NDArray
 
 from ..model.errors import ModelError, NotApplicable
 from ..model.expression import Condition, symbol
-from ..model.flows import conserved, flows, populations, terms
-from ..model.model import Model, Values
-from ..model.notation import Text, join, say
-from ..model.numeric import Array, compiled, floats, sign_at, value_at
-from .linear import restricted, spectrum
+from ..model.model import Model, Values, jacobian
+from ..model.notation import Text, say
+from ..model.numeric import Array, compiled, floats, magnitude, sign_at
+from .choice import Choice, choose
 from .polynomials import is_zero, ordered, oriented, tidy
-from .roots import roots
 
 SOLVED_SIZE = 400  # operations in a formula, past which a state is left as a symbol
+COUPLED = 6  # unknowns, past which only an equation in one of them is solved
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,19 +64,43 @@ class DiseaseFree:
         if self.radicals.keys() == self.anchors.keys():
             closed = [self.radicals[anchor].xreplace(self.radicals) for anchor in self.anchors]
             return compiled(closed, names)(*parameters).reshape(len(closed), parameters.shape[1])
-        rates = compiled([c.margin for c in self.balance if c.equality], (*names, *self.anchors))
-        solved = (
-            scipy.optimize.root(
-                lambda x, p: rates(*p, *np.exp(x)), np.log(start), (column,), method="lm"
-            )
-            for column in parameters.T
-        )
-        return np.array(
-            [
-                np.exp(s.x) if s.success and abs(s.fun).max() < 1e-8 else start * np.nan
-                for s in solved
-            ]
-        ).T
+        balance = [c.margin for c in self.balance if c.equality]
+        rates = compiled([*balance, *map(magnitude, balance)], (*names, *self.anchors))
+
+        def residual(logs: Array, column: Array) -> Array:
+            values, sizes = np.split(rates(*column, *np.exp(logs.clip(-600, 600))), 2)
+            return np.nan_to_num(values / np.maximum(sizes, 1e-300), nan=1, posinf=1, neginf=1)
+
+        used = parameters[[p in ordered(balance) for p in names]]
+        _, first, inverse = np.unique(used, axis=1, return_index=True, return_inverse=True)
+        solved = np.full((len(start), len(first)), np.nan)
+        for index, column in enumerate(parameters.T[first]):
+            with np.errstate(all="ignore"):
+                result = scipy.optimize.root(
+                    residual, np.log(start), (column,), method="lm", tol=1e-14
+                )
+            if abs(result.fun).max() < 1e-10:
+                solved[:, index] = np.exp(result.x)
+        return solved[:, inverse.ravel()]
+
+    def applies(self, columns: Array) -> NDArray[np.bool_]:
+        """For columns of parameters and anchors: is the state non-negative, and still stable?"""
+        names = (*self.model.parameters, *self.anchors)
+        state = compiled(self.state.values(), names)(*columns)
+        inside = np.asarray(np.all((state >= 0) & np.isfinite(state), axis=0))
+        if self.stable and self._inner.has(*self.model.states):  # else it is the only one
+            slopes = compiled(self._inner, (*names, *self.model.states))(*columns, *state)
+            stack = np.nan_to_num(slopes.T[inside], posinf=0, neginf=0)
+            roots = np.linalg.eigvals(stack.reshape(-1, *self._inner.shape))
+            inside[inside] = roots.real.max(axis=1) <= 1e-10 * abs(roots).max(axis=1)
+        return inside
+
+    @cached_property
+    def _inner(self) -> sp.ImmutableMatrix:
+        """The Jacobian of the uninfected classes, with nobody infected."""
+        empty = dict.fromkeys(self.model.infected, 0)
+        healthy = [x for x in self.model.states if x not in empty]
+        return jacobian((self.model.equations[x].xreplace(empty) for x in healthy), healthy)
 
 
 def _anchor(state: sp.Symbol) -> sp.Symbol:
@@ -91,20 +115,24 @@ def disease_free(model: Model) -> DiseaseFree:
     equations leave the size of a population open, it comes from the initial values.
     """
     require_analysable(model)
-    zeros = [p for p, value in model.values.items() if value == 0]
-    found = _choose(model)
+    used = ordered([*model.equations.values(), *map(model.expand, model.disease_free.values())])
+    zeros = [p for p, value in model.values.items() if value == 0 and p in used]
+    found = choose(model)
     empty = {x: sp.S.Zero for x in model.states if x in model.infected}
     inflow = ordered(model.equations[x].xreplace(empty) for x in model.infected)
     for held in dict.fromkeys([(), tuple(p for p in zeros if p in inflow), tuple(zeros)]):
         general = model.define(dict.fromkeys(held, 0))
         nudged = {p: sp.Rational(1, 10**9) for p in zeros if p not in held}
         try:
-            pattern = _choose(general.set(nudged)) if nudged else found
+            pattern = choose(general.set(nudged)) if nudged else found
         except ModelError:
             continue
         result = _formulas(general, pattern, found, held)
         values = general.values | result.anchors
-        if all(sign_at(result.state[x] - x, values | found.point) == 0 for x in model.states):
+        sizes = compiled(result.state.values(), tuple(values))(*floats(values.values()))
+        if np.isfinite(sizes).all() and all(
+            sign_at(result.state[x] - x, values | found.point) == 0 for x in model.states
+        ):
             return result
     raise NotApplicable("the disease-free state could not be followed as the parameters vary")
 
@@ -121,165 +149,8 @@ def require_analysable(model: Model) -> None:
         )
 
 
-@dataclass
-class _Choice:
-    point: Values
-    stable: bool
-    known: Values  # formulas that did not come from solving
-    laws: list[sp.Expr]
-    notes: list[Text]
-
-
-def _choose(model: Model) -> _Choice:
-    known = dict.fromkeys(model.infected, sp.S.Zero)
-    known |= {x: model.expand(formula) for x, formula in model.disease_free.items()}
-    notes = [say("The disease-free state is the one that the file gives.")] * bool(
-        model.disease_free
-    )
-    laws: list[sp.Expr] = []
-    guesses = [floats(model.initial[x] for x in model.states if x not in known)] * bool(
-        model.initial
-    )
-    solved = roots(_rates(model, known), model.values, guesses=lambda: guesses)
-    if solved.continuum or _laws(model, known):
-        known |= dict.fromkeys(_downstream(model, known), sp.S.Zero)
-        laws = [law - _total(model, law, known) for law in _laws(model, known)]
-        solved = roots(_rates(model, known), model.values, laws)
-        if solved.continuum:
-            raise NotApplicable(
-                "the equations leave the disease-free state open; give it under 'disease_free'"
-            )
-        if laws:
-            notes.append(
-                say(
-                    "The equations leave the size of the population open. It is taken from the initial "
-                    "values, with nobody infected or recovered: {}.",
-                    join(
-                        Condition(
-                            law.as_independent(*model.states, as_Add=True)[1],
-                            "=",
-                            -law.xreplace(dict.fromkeys(model.states, 0)),
-                        )
-                        for law in laws
-                    ),
-                )
-            )
-    given = {x: value_at(formula, model.values) for x, formula in known.items()}
-    points = [{x: (given | point)[x] for x in model.states} for point in solved.points]
-    resting = [point for point in points if not _restless(model, point)]
-    if not resting:
-        raise NotApplicable(_why_none(model, points))
-    healthy = [i for i, x in enumerate(model.states) if x not in model.infected]
-    inner = model.jacobian.extract(healthy, healthy)
-    inner = restricted(
-        inner,
-        _laws(model, dict.fromkeys(model.infected, sp.S.Zero)),
-        [model.states[i] for i in healthy],
-    )
-    ranked = [(spectrum(inner, model.values | point)[1] != "unstable", point) for point in resting]
-    stable, best = max(
-        ranked, key=lambda item: (item[0], sum(map(bool, item[1].values())), sum(item[1].values()))
-    )
-    if len(resting) > 1:
-        notes.append(
-            say(
-                "There are {} disease-free states. The one used has {}: it is the fullest{}.",
-                len(resting),
-                {x: v for x, v in best.items() if v},
-                " of those that are stable without disease" * stable,
-            )
-        )
-    return _Choice(best, stable, known, laws, notes)
-
-
-def _rates(model: Model, known: Values) -> Values:
-    return {x: rate.xreplace(known) for x, rate in model.equations.items() if x not in known}
-
-
-def _laws(model: Model, known: Values) -> tuple[sp.Expr, ...]:
-    rates = _rates(model, known)
-    return (
-        conserved(tuple((x, rate.xreplace(model.values)) for x, rate in rates.items()))
-        if rates
-        else ()
-    )
-
-
-def _restless(model: Model, point: Values) -> list[sp.Symbol]:
-    return [x for x, rate in model.equations.items() if sign_at(rate, model.values | point) != 0]
-
-
-def _why_none(model: Model, points: list[Values]) -> str:
-    if not points:
-        return "there is no disease-free equilibrium: without infection, the other classes never settle"
-    state = _restless(model, points[-1])[0]
-    rate = model.equations[state].xreplace(dict.fromkeys(model.infected, 0))
-    value = value_at(model.equations[state], model.values | points[-1])
-    if value is sp.nan:
-        return f"there is no disease-free equilibrium: the rate of {state} is undefined there"
-    if state not in model.infected:
-        return say(
-            "the state under 'disease_free' is not an equilibrium: {}' = {} there", state, value
-        ).plain
-    return say(
-        "there is no disease-free equilibrium: with nobody infected, {} still gains {} = {}, so "
-        "infection is always imported",
-        state,
-        rate,
-        value,
-    ).plain
-
-
-def _downstream(model: Model, known: Values) -> set[sp.Symbol]:
-    """The classes, such as the recovered, that are empty unless there has been infection."""
-    moves = flows(model)
-    susceptible = {
-        f.source
-        for f in moves
-        if f.target in model.infected and model.initial.get(f.source, 1) != 0
-    }
-    reached = set(model.infected)
-    for _ in model.states:
-        reached |= {
-            x for x, rate in model.equations.items() if x not in susceptible and rate.has(*reached)
-        }
-    found = {x for x in reached - susceptible - known.keys() if any(f.target == x for f in moves)}
-    while True:
-        empty = known | dict.fromkeys(found, sp.S.Zero)
-        kept = {x for x in found if model.equations[x].xreplace(empty) == 0}
-        if kept == found:
-            return found
-        found = kept
-
-
-def _total(model: Model, law: sp.Expr, known: Values) -> sp.Expr:
-    """A conserved total at time 0, those in the empty classes counted with the susceptible."""
-    if not model.starts:
-        raise NotApplicable(
-            "the equations leave the disease-free state open; give 'initial' or 'disease_free'"
-        )
-    starts = {x: model.expand(model.starts[x]) for x in model.states}
-    starts = {
-        x: model.initial[x] if v.has(sp.Piecewise, *model.states) else v for x, v in starts.items()
-    }
-    for group in populations(model):
-        if rest := [x for x in group if x not in known]:
-            starts[max(rest, key=model.initial.__getitem__)] += sum(
-                starts[x] - known[x] for x in group if x in known
-            )
-    total = law.xreplace(starts)
-    divisors = {
-        power.base
-        for x in model.infected
-        for part, coefficient in terms(model.equations[x], model.states).items()
-        for power in coefficient.atoms(sp.Pow)
-        if power.exp == -1 and part.has(*law.free_symbols) and model.values.get(power.base) == total
-    }
-    return divisors.pop() if len(divisors) == 1 else total  # the N of beta*S*I/N
-
-
 def _formulas(
-    model: Model, pattern: _Choice, actual: _Choice, held: tuple[sp.Symbol, ...]
+    model: Model, pattern: Choice, actual: Choice, held: tuple[sp.Symbol, ...]
 ) -> DiseaseFree:
     """Solve symbolically for the classes that are occupied in `pattern`, on the same branch."""
     state = {x: model.expand(v) for x, v in pattern.known.items()}
@@ -290,12 +161,18 @@ def _formulas(
     balance: list[Condition] = []
     radicals: Values = {}
     while unknown:
-        pending = [_vanishing_factor(formula, unknown, near) for formula in pending]
+        most = 1 if len(unknown) > COUPLED else COUPLED
+        small = [len(formula.free_symbols.intersection(unknown)) <= most for formula in pending]
+        pending = [
+            _vanishing_factor(formula, unknown, near) if fits else formula
+            for formula, fits in zip(pending, small, strict=True)
+        ]
         options = [
             (poly.degree(), len(formula.free_symbols & set(unknown)), index, place, poly)
             for index, formula in enumerate(pending)
             for place, x in enumerate(unknown)
-            if formula.has(x)
+            if small[index]
+            and formula.has(x)
             and sp.count_ops(formula) < SOLVED_SIZE
             and (poly := formula.as_poly(x))
         ]

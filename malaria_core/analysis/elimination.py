@@ -16,6 +16,7 @@ from .polynomials import Poly, TooLarge, compose, evident_sign, without_monomial
 Point = dict[int, mpmath.mpf]
 PRECISION = 150
 TERMS = 3000  # in one polynomial
+NONLINEAR = 20  # equations
 BEZOUT = 100  # the product of the degrees that one resultant may have
 
 
@@ -50,7 +51,7 @@ def _candidates(polys: list[Poly], places: set[int], nonzero: list[Poly]) -> Ite
     polys = list(dict.fromkeys(_reduced(poly, nonzero) for poly in polys if poly))
     if any(map(evident_sign, polys)):
         return
-    if any(len(poly) > TERMS for poly in polys):
+    if any(len(poly) > TERMS for poly in polys) or sum(not p.is_linear for p in polys) > NONLINEAR:
         raise TooLarge
     if not places:
         yield {}

@@ -1,16 +1,17 @@
 """Local stability: eigenvalues, characteristic polynomials and the Routh-Hurwitz conditions."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import mpmath
 import numpy as np
+import scipy
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 from sympy.utilities.iterables import strongly_connected_components
 
 from ..model.expression import Condition, symbol
 from ..model.model import Values, jacobian
-from ..model.numeric import DIGITS, value_at
+from ..model.numeric import DIGITS, Array, generated, sign_at, value_at
 from .polynomials import TooLarge, tidy
 
 EIGENVALUE = symbol("lambda^")
@@ -117,23 +118,45 @@ def restricted(
     )
 
 
+def merged(entry: sp.Expr) -> sp.Expr:
+    """With x^p/x, as differentiation leaves it, written x^(p - 1), which has a value at 0."""
+    if all(power.exp.is_Number for power in entry.atoms(sp.Pow)):
+        return entry
+    return sp.powsimp(entry, deep=True, combine="exp")
+
+
+def slopes_of(formulas: Sequence[sp.Expr], names: Sequence[sp.Symbol]) -> Callable[[Array], Array]:
+    """The Jacobian in floating point, by the complex step: exact to rounding, with no algebra."""
+    smooth = (f.replace(sp.Abs, lambda x: sp.Max(x, -x, evaluate=False)) for f in formulas)
+    function, step = generated(tuple(smooth), tuple(names)), 1e-120
+
+    def slopes(point: Array) -> Array:
+        with np.errstate(all="ignore"):
+            rows = function(*(point[:, None] + 1j * step * np.eye(len(point))))
+        return np.array([np.imag(row) + np.zeros(len(point)) for row in rows]) / step
+
+    return slopes
+
+
 def spectrum(matrix: sp.MatrixBase, point: Values) -> tuple[tuple[complex, ...], str]:
     """The eigenvalues at a point, rightmost first, and `stable`, `unstable` or `marginal`.
 
     A block whose answer is near the limit of floating point is done again at high precision.
     """
-    values = matrix.applyfunc(lambda entry: entry and value_at(entry, point))
+    values = matrix.applyfunc(lambda e: e if e.is_Number else value_at(merged(e), point))
+    floating = any(entry._prec <= 53 for entry in values.atoms(sp.Float))
     if values.has(sp.nan):
         return (), "marginal"
     found: list[complex] = []
     for block in blocks(values):
         inner = values.extract(block, block)
         array = np.array(inner.tolist(), dtype=float)
-        roots, size = np.linalg.eigvals(array).astype(complex), abs(array).max()
+        roots = np.linalg.eigvals(array).astype(complex)
+        size = abs(scipy.linalg.matrix_balance(array)[0]).max()  # whatever the states' units
         noise = 1e-12 * size
         if len(block) == 1:
-            noise = 1e-30 * float(max(map(abs, values)))
-        elif abs(roots.real).min() < 1e-6 * size and len(block) <= 30:
+            noise = 0 if sign_at(merged(matrix[block[0], block[0]]), point) else 2 * size
+        elif abs(roots.real).min() < 1e-6 * size and len(block) <= 30 and not floating:
             with mpmath.workdps(DIGITS):
                 precise = mpmath.eig(mpmath.matrix(inner.evalf(DIGITS).tolist()), right=False)
             roots, noise = np.array(precise, dtype=complex), 1e-25 * size

@@ -97,17 +97,18 @@ def _perron(matrix: sp.MatrixBase) -> Perron:
     )
     rank = np.linalg.matrix_rank(np.nan_to_num(sample).reshape(size, size))  # a guess, proved below
     pairs = itertools.product(range(1, size), repeat=2)
-    if rank <= 1 and matrix[0, 0] != 0:
-        if all(
-            is_zero(matrix[i, j] * matrix[0, 0] - matrix[i, 0] * matrix[0, j]) for i, j in pairs
-        ):
-            return Perron(1, sp.factor_terms(matrix.trace()))
+    minors = (matrix[i, j] * matrix[0, 0] - matrix[i, 0] * matrix[0, j] for i, j in pairs)
+    if rank <= 1 and matrix[0, 0] != 0 and all(map(is_zero, minors)):
+        return Perron(1, sp.factor_terms(matrix.trace()))
     if size == 2:
         return Perron(1, matrix[0, 0], matrix[1, 1], matrix[0, 1] * matrix[1, 0])
     if rank == 2 and size <= SYMBOLIC_SIZE:
         _, trace, second, *rest = coefficients(matrix)
-        if all(map(is_zero, rest)) and (cross := tidy(-second)).is_positive:
-            return Perron(1, -trace, sp.S.Zero, cross)
+        if all(map(is_zero, rest)):
+            if (cross := tidy(-second)).is_positive:
+                return Perron(1, -trace, sp.S.Zero, cross)
+            # The radius is a real root, so the other is real too, whatever the sign of `cross`.
+            return Perron(1, -trace / 2, -trace / 2, trace**2 / 4 + cross)
     return Perron(1, Radius(*matrix))
 
 

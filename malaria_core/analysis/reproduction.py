@@ -5,24 +5,26 @@ Jacobians of the two parts at the disease-free state. R0 is the spectral radius 
 (van den Driessche and Watmough 2002).
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 import sympy as sp
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from ..model.errors import NotApplicable
+from ..model.errors import ModelError, NotApplicable
 from ..model.expression import Condition
 from ..model.model import Model, Values, jacobian, pick
 from ..model.notation import Text, join, say
 from ..model.numeric import Array, compiled, floats, sign_at, value_at
 from .disease_free import DiseaseFree, disease_free
-from .linear import leading_minors, solve_linear
+from .linear import leading_minors, merged, solve_linear
 from .polynomials import TooLarge, oriented, tidy
 from .radius import Perron, Radius, perron_roots
 from .split import infer_new_infections
+
+BRANCHES = 4  # disease-free states that `sample` may pass between
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,7 +61,7 @@ class NextGeneration:
     @cached_property
     def value(self) -> float:
         F, V = self.numeric
-        return float(abs(np.linalg.eigvals(np.linalg.solve(V, F))).max())
+        return float(f"{_radii(F[None], V[None])[0]:.14g}")  # later digits are rounding noise
 
     @cached_property
     def V_inverse(self) -> sp.ImmutableMatrix:
@@ -78,6 +80,8 @@ class NextGeneration:
     @cached_property
     def small(self) -> sp.ImmutableMatrix:
         """K on those rows and columns alone, which has the same non-zero eigenvalues."""
+        if not self.entries:
+            return sp.ImmutableMatrix(0, 0, [])
         everything = list(range(self.F.rows))
         stays = solve_linear(self.V, sp.eye(self.F.rows).extract(everything, self.entries))
         return (self.F.extract(self.entries, everything) * stays).applyfunc(sp.factor_terms)
@@ -150,29 +154,98 @@ class NextGeneration:
 
     def sample(self, values: Mapping[str, ArrayLike]) -> Array:
         """R0 for many parameter sets at once; NaN for a set to which the method does not apply."""
-        arrays = {
-            name: np.atleast_1d(np.asarray(array, dtype=float)) for name, array in values.items()
-        }
-        method = self.freeing({name: float(array.max()) for name, array in arrays.items()})
-        model = method.disease_free.model
+        branches = self.branches(values)
+        _, result = next(branches)
+        for _, other in branches:
+            result = np.where(np.isnan(result), other, result)
+        return result
+
+    def branches(self, values: Mapping[str, ArrayLike]) -> Iterator[tuple["NextGeneration", Array]]:
+        """Each disease-free state that these sets call for, with R0 where it is the right one.
+
+        This one comes first. Where it turns negative or unstable, as when mosquitoes cannot
+        replace themselves, another takes over.
+        """
+        columns = np.broadcast_arrays(
+            *(np.atleast_1d(np.asarray(v, float)) for v in values.values())
+        )
+        arrays = dict(zip(values, columns, strict=True))
+        method = self.freeing({name: _typical(array) for name, array in arrays.items()})
+        result, left = method._on_branch(arrays)
+        yield method, result
+        for _ in range(BRANCHES - 1):
+            if not left.any():
+                return
+            chosen = np.flatnonzero(left)[left.sum() // 2]
+            left[chosen] = False
+            try:
+                other = next_generation(
+                    method.source.set({n: a[chosen] for n, a in arrays.items()})
+                )
+                result, outside = other._on_branch(arrays)
+            except ModelError:
+                continue
+            left &= outside
+            yield other, result
+
+    def _on_branch(self, arrays: Mapping[str, Array]) -> tuple[Array, NDArray[np.bool_]]:
+        """R0 at this disease-free state, and the sets for which it is not the state to use."""
+        free, model = self.disease_free, self.disease_free.model
         given = {pick("parameter", name, model.parameters): array for name, array in arrays.items()}
         rows = np.array(
             np.broadcast_arrays(*(given.get(p, [float(v)]) for p, v in model.values.items()))
         )
-        columns = np.vstack([rows, method.disease_free.anchors_at(rows)])
-        F, V = method.matrices(columns)
-        state = compiled(method.disease_free.state.values(), tuple(method.values))(*columns)
-        valid = (state >= 0).all(axis=0) & (F >= 0).all(axis=(1, 2)) & _is_m_matrix(V)
-        result = np.full(len(F), np.nan)
-        result[valid] = abs(np.linalg.eigvals(np.linalg.solve(V[valid], F[valid]))).max(axis=-1)
-        return result
+        result, outside = np.full(rows.shape[1], np.nan), np.zeros(rows.shape[1], dtype=bool)
+        step = max(1, 2_000_000 // len(model.states) ** 2)
+        for part in (slice(start, start + step) for start in range(0, len(result), step)):
+            columns = np.vstack([rows[:, part], free.anchors_at(rows[:, part])])
+            F, V = self.matrices(columns)
+            inside = free.applies(columns)
+            valid = inside & np.all((F >= 0) & np.isfinite(F), axis=(1, 2)) & _is_m_matrix(V)
+            result[part][valid], outside[part] = _radii(F[valid], V[valid]), ~inside
+        return result, outside & np.all(rows >= 0, axis=0)
 
 
-def _is_m_matrix(stack: Array) -> Array:
-    finite = np.isfinite(stack).all(axis=(1, 2))
-    safe = np.where(finite[:, None, None], stack, 0)
-    signs = (safe * (1 - np.eye(stack.shape[1])) <= 0).all(axis=(1, 2))
-    return signs & (np.linalg.eigvals(safe).real.min(axis=1) > 1e-14 * abs(safe).max(axis=(1, 2)))
+def _typical(array: Array) -> float:
+    return float(array[np.isfinite(array)].max(initial=0))
+
+
+def _radii(F: Array, V: Array) -> Array:
+    """The spectral radius of each F V^-1, from the rows in which new infections appear."""
+    rows = np.flatnonzero(F.any(axis=(0, 2)))
+    K = F[:, rows] @ np.linalg.solve(V, np.eye(V.shape[1])[None, :, rows])
+    return abs(np.linalg.eigvals(K)).max(axis=-1, initial=0)
+
+
+def _is_m_matrix(stack: Array) -> NDArray[np.bool_]:
+    """Rows are scaled by their diagonal, so that the answer does not depend on units."""
+    diagonal = np.diagonal(stack, axis1=1, axis2=2)[:, :, None]
+    signs = np.where(np.eye(stack.shape[1]), stack > 0, stack <= 0) & np.isfinite(stack)
+    fit = np.asarray(signs.all(axis=(1, 2)))
+    fit[fit] = np.linalg.eigvals(stack[fit] / diagonal[fit]).real.min(axis=1) > 1e-14
+    return fit
+
+
+def linearised(
+    model: Model, rates: Values, by: Sequence[sp.Symbol], free: DiseaseFree
+) -> sp.ImmutableMatrix:
+    """The derivatives of the infected states' `rates` at the disease-free state."""
+    empty = {x: value for x, value in free.state.items() if value == 0}
+    values = free.model.values | free.point | free.anchors
+
+    def entry(rate: sp.Expr, used: set[sp.Basic], x: sp.Symbol) -> sp.Expr:
+        if x not in used:
+            return sp.S.Zero
+        alone = rate.xreplace({y: 0 for y in empty if y != x})  # far smaller to differentiate
+        slope = tidy(merged(jacobian([alone], [x])[0]).xreplace(empty))
+        return oriented(slope.xreplace(free.state), values)
+
+    rows = [rates.get(x, sp.S.Zero) for x in model.infected]
+    return sp.ImmutableMatrix(
+        len(rows),
+        len(by),
+        [entry(r, used, x) for r in rows for used in [r.free_symbols] for x in by],
+    )
 
 
 @lru_cache(maxsize=32)
@@ -180,44 +253,28 @@ def next_generation(model: Model) -> NextGeneration:
     """R0 for a model, or `NotApplicable` with the assumption of the method that fails."""
     free = disease_free(model)
     general, notes = free.model, list(free.notes)
-    rows = [model.states.index(x) for x in model.infected]
-    feeding = [
-        x
-        for column, x in enumerate(model.states)
-        if x not in model.infected
-        and free.state[x] == 0
-        and any(general.jacobian[row, column].xreplace(free.state) != 0 for row in rows)
-    ]
+    others = [x for x in model.states if x not in model.infected and free.state[x] == 0]
+    slopes = linearised(model, general.equations, others, free)
+    feeding = [x for column, x in enumerate(others) if any(e != 0 for e in slopes[:, column])]
     if feeding:
-        wider = replace(
-            model.with_infected([*model.infected, *feeding]), new_infections=model.new_infections
-        )
+        wider = model.with_infected([*model.infected, *feeding])
+        wider = replace(wider, new_infections=model.new_infections)
         found = next_generation(wider)
         note = say(
             "Infection can arise from {}, so it is counted among the infected.", join(feeding)
         )
         return replace(found, notes=(note, *found.notes))
     if model.new_infections:
-        new = {x: general.expand(rate) for x, rate in model.new_infections.items()}
+        given = {x: general.expand(rate) for x, rate in model.new_infections.items()}
+        method = with_split(model, free, given)
     else:
-        new = infer_new_infections(general)
-    gains = [new.get(x, sp.S.Zero) for x in model.infected]
-    empty = {x: value for x, value in free.state.items() if value == 0}
-    F = jacobian(gains, model.infected)
-    V = F - general.jacobian.extract(rows, rows)
-    F, V = (
-        m.applyfunc(
-            lambda entry: (
-                entry
-                and oriented(
-                    tidy(entry.xreplace(empty)).xreplace(free.state), general.values | free.anchors
-                )
-            )
-        )
-        for m in (F, V)
-    )
-    method = NextGeneration(model, free, model.infected, new, F, V)
-    _require_assumptions(method)
+        try:
+            method = with_split(model, free, infer_new_infections(general))
+        except NotApplicable as error:
+            try:  # growth within the infected classes may outrun their losses
+                method = with_split(model, free, infer_new_infections(general, generous=True))
+            except NotApplicable:
+                raise error from None
     if not free.stable:
         notes.append(
             say("This state is unstable even without disease, so R0 < 1 does not make it stable.")
@@ -225,17 +282,30 @@ def next_generation(model: Model) -> NextGeneration:
     if method.value == 0:
         notes.append(
             say(
-                "R0 is 0: at this disease-free state, with these values, no chain of new infections "
-                "returns to its start. Check the infected states, the split and the state itself."
+                "R0 is 0: at this disease-free state, with these values, no chain of new "
+                "infections returns to its start. Check the infected states, the split and the "
+                "state itself, which can be given under 'disease_free'."
             )
         )
     return replace(method, notes=tuple(notes))
 
 
+def with_split(model: Model, free: DiseaseFree, new: Values) -> NextGeneration:
+    """The method for these new infections, or `NotApplicable` if they break its assumptions."""
+    losses = {x: new.get(x, 0) - free.model.equations[x] for x in model.infected}
+    F, V = (linearised(model, rates, model.infected, free) for rates in (new, losses))
+    method = NextGeneration(model, free, model.infected, new, F, V)
+    _require_assumptions(method)
+    return method
+
+
 def _require_assumptions(method: NextGeneration) -> None:
-    F, V = method.numeric
-    if not np.isfinite([F, V]).all():
+    if (
+        any(m.has(sp.nan, sp.zoo) for m in (method.F, method.V))
+        or not np.isfinite(method.numeric).all()
+    ):
         raise NotApplicable("the equations have no derivative at the disease-free state")
+    F, V = method.numeric
     at_rest, gains, losses, _ = method.assumptions.values()
     if not at_rest:
         raise NotApplicable(
@@ -261,6 +331,6 @@ def _require_assumptions(method: NextGeneration) -> None:
                 "positive" if i == j else "0 or less",
             )
         raise NotApplicable(
-            f"V is not a non-singular M-matrix: {reason}. The method does not apply to this split; "
-            "another can be given under 'new_infections'"
+            f"V is not a non-singular M-matrix: {reason}. The method does not apply to this "
+            "split; another can be given under 'new_infections'"
         )

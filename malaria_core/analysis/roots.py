@@ -1,23 +1,23 @@
 """All non-negative zeros of a system of rates: exactly where that is possible, else numerically."""
 
 import itertools
+import random
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import mpmath
-import numpy as np
-import scipy
 import sympy as sp
 
-from ..model.model import Values, jacobian
-from ..model.numeric import DIGITS, Array, compiled, magnitude, sign_at, value_at
+from ..model.model import Values
+from ..model.numeric import DIGITS, Array
 from .budget import OutOfTime, time_limit
 from .elimination import Continuum, evaluate, positive_solutions
+from .newton import open_faces, positive_zeros
 from .polynomials import Poly, TooLarge, fraction, ring_of
 
 FACES = 128
-SECONDS = 12.0
-STARTS = 60
+SECONDS = 12.0  # for the exact method; the numerical one has twice as long
+FAMILY = "some equilibria may form a continuous family"
 
 
 @dataclass
@@ -27,6 +27,8 @@ class Roots:
     points: list[Values] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     continuum: bool = False
+    rounded: bool = False  # irrational values were replaced by close fractions
+    undefined: bool = False  # states at which a denominator is 0 were passed over
 
     def doubt(self, reason: str) -> None:
         self.doubts += [reason] * (reason not in self.doubts)
@@ -45,43 +47,101 @@ def roots(
     """
     states, found = tuple(rates), Roots()
     formulas = [f.xreplace(values) for f in (*rates.values(), *extra)]
+    few = FACES if len(states) < 20 else FACES // 8
     try:
-        system = _System(rates, values, extra)
+        waiting = _exactly(rates, values, extra, found)
+    except (ValueError, ZeroDivisionError, TooLarge, OutOfTime) as error:
+        found.doubt(
+            "the equations are too large for exact elimination"
+            if isinstance(error, TooLarge | OutOfTime)
+            else "the equations are not quotients of polynomials"
+        )
+        waiting = list(itertools.islice(open_faces(states, formulas[: len(states)]), few))
+        waiting.append(frozenset(range(len(states))))
+    if not waiting:
+        return found
+    starts = guesses()
+    # The faces on which the guesses lie come first, in case time runs out.
+    likely = [frozenset(i for i, v in enumerate(g) if v > 1e-12 * g.max()) for g in starts]
+    faces = [frozenset(place for place in face if place < len(states)) for face in waiting]
+    try:
+        with time_limit(2 * SECONDS):
+            for face in dict.fromkeys([*likely[::-1], *sorted(faces, key=len, reverse=True)]):
+                for point in positive_zeros(formulas, states, face, starts):
+                    if not any(same(point, old) for old in found.points):
+                        found.points.append(point)
+    except OutOfTime as error:
+        found.doubt(f"the numerical search was {error}")
+    return found
+
+
+def same(first: Values, second: Values) -> bool:
+    """Whether two states agree to half of the digits that are kept."""
+    return all(abs(v - second[x]) <= abs(v) / 10 ** (DIGITS // 2) for x, v in first.items())
+
+
+def _exactly(
+    rates: Values, values: Values, extra: Sequence[sp.Expr], found: Roots
+) -> list[frozenset[int]]:
+    """Add what elimination finds, and return the faces that it could not finish.
+
+    Irrational values are rounded both ways. If that changes the answer, they lie on a
+    bifurcation, as far as these digits can tell, and nothing is proved.
+    """
+    with time_limit(SECONDS):
+        system = _System(rates, values, extra, 1)
+        other = _System(rates, values, extra, -1) if system.rounded else None
         faces = list(itertools.islice(system.faces(), FACES + 1))
-    except (ValueError, TooLarge):
-        system, faces = None, list(itertools.islice(_open_faces(states, formulas), FACES + 1))
-        found.doubt("the equations are not quotients of polynomials of modest size")
+        if other:
+            faces = list(dict.fromkeys([*faces, *itertools.islice(other.faces(), FACES + 1)]))
     if len(faces) > FACES:
-        faces = faces[: FACES // 4] + [frozenset(range(len(states)))]
+        faces = [*faces[: FACES // 8], frozenset(range(system.ring.ngens))]
         found.doubt("there are too many patterns of empty classes to try them all")
-    waiting = list(faces)
+    found.rounded, waiting = system.rounded, list(faces)
     try:
         with time_limit(SECONDS):
-            for face in faces if system else ():
-                assert system
+            for face in faces:
                 try:
-                    found.points += system.solve(face)
+                    points = system.solve(face)
+                    found.points += _agreed(points, other.solve(face), found) if other else points
                 except TooLarge:
                     found.doubt("the equations are too large for exact elimination")
                     continue
                 except Continuum:
                     found.continuum = True
-                    found.doubt("some equilibria may form a continuous family")
+                    found.doubt(FAMILY)
                 waiting.remove(face)
     except OutOfTime as error:
         found.doubt(f"exact elimination was {error}")
-    starts = guesses() if waiting else []
-    for face in waiting:
-        support = [x for place, x in enumerate(states) if place in face]
-        found.points += _numerical(formulas, states, support, starts)
-    return found
+    if system.denominators:
+        fed = next(open_faces(system.states, [rate.xreplace(values) for rate in rates.values()]))
+        found.undefined = system.undefined_on(fed)
+    return waiting
+
+
+def _agreed(up: list[Values], down: list[Values], found: Roots) -> list[Values]:
+    """The points that both roundings give, and the double roots that one of them splits."""
+    both = [*up, *down]
+    copies = [sum(same(point, other) for other in both) for point in both]
+    if len(up) != len(down) or set(copies) - {2}:
+        found.doubt("the irrational values are at a bifurcation, or too close to one to tell")
+    return [
+        point
+        for index, point in enumerate(both)
+        if copies[index] > 1 and not any(same(point, other) for other in both[:index])
+    ]
 
 
 class _System:
-    """The rates as polynomials. Each total, such as N = S + I + R, is an unknown of its own."""
+    """The rates as polynomials. Each total, such as N = S + I + R, is an unknown of its own.
 
-    def __init__(self, rates: Values, values: Values, extra: Sequence[sp.Expr]) -> None:
+    Each irrational number is moved a little, by its own amount, to the `side` 1 or -1.
+    """
+
+    def __init__(self, rates: Values, values: Values, extra: Sequence[sp.Expr], side: int) -> None:
         self.states = tuple(rates)
+        near: Values = {}
+        amounts = random.Random(0)
         sums = {
             node
             for rate in rates.values()
@@ -89,16 +149,20 @@ class _System:
             if node != rate and all(term in rates for term in node.args)
         }
         totals = {total: sp.Dummy() for total in sorted(sums, key=str)}
-        self.ring = ring_of([*self.states, *totals.values()])
+        self.ring, self.totals = ring_of([*self.states, *totals.values()]), list(totals)
 
         def convert(formula: sp.Expr) -> tuple[Poly, list[Poly]]:
             formula = formula.xreplace(totals).xreplace(values)
-            irrational = (n for n in formula.atoms(sp.Pow, sp.Function, sp.Float) if n.is_number)
-            near = {number: sp.Rational(str(number.evalf(DIGITS))) for number in irrational}
+            atoms = formula.atoms(sp.Pow, sp.Function, sp.Float, sp.NumberSymbol)
+            for number in sorted((n for n in atoms if n.is_number and n not in near), key=str):
+                shift = sp.Rational(side * amounts.randrange(100, 1000), 10 ** (DIGITS + 10))
+                moved = sp.Rational(str(number.evalf(DIGITS + 15))) * (1 + shift)
+                near[number] = sp.Rational(str(moved.evalf(DIGITS + 15)))
             top, bottom = fraction(formula.xreplace(near), self.ring)
             return top, list(bottom)
 
         parts = [convert(formula) for formula in (*rates.values(), *extra)]
+        self.rounded = bool(near)
         self.denominators = [factor for _, factors in parts for factor in factors]
         ties = [fraction(total - name, self.ring)[0] for total, name in totals.items()]
         self.tests = [top for top, _ in parts] + ties
@@ -113,20 +177,21 @@ class _System:
                 self.polys[self.states.index(members[0])] = summed.rem(tie)
 
     def faces(self) -> Iterator[frozenset[int]]:
-        """The sets of positive variables that no equation rules out by its signs alone."""
-        equations = [
-            [(sum(1 << i for i, k in enumerate(term) if k), c > 0) for term, c in poly.items()]
-            for poly in self.tests
-        ]
+        """The sets of positive variables that no denominator, or sign of an equation, rules out."""
+        equations = [[(_mask(term), c > 0) for term, c in poly.items()] for poly in self.tests]
         count = self.ring.ngens if self.states else 0
+        bottoms = {frozenset(_mask(term) for term in poly) for poly in self.denominators}
         relevant = [
             [e for e in equations if any(mask >> i & 1 for mask, _ in e)] for i in range(count)
         ]
-        stack, visits = [(0, 0, 0, equations)], 0
+        divisors = sum({mask for bottom in bottoms if len(bottom) == 1 for mask in bottom})
+        stack, visits = [(0, 0, divisors, equations)], 0
         while stack:
             place, zero, positive, touched = stack.pop()
-            if (visits := visits + 1) > 50_000:
+            if (visits := visits + 1) > 10_000:
                 raise TooLarge
+            if any(all(mask & zero for mask in bottom) for bottom in bottoms):
+                continue
             live = ([(mask, up) for mask, up in e if not mask & zero] for e in touched)
             if any(
                 len({up for _, up in e}) == 1 and any(not m & ~positive for m, _ in e) for e in live
@@ -138,6 +203,12 @@ class _System:
                 stack.append((place + 1, zero, positive | 1 << place, relevant[place]))
                 stack.append((place + 1, zero | 1 << place, positive, relevant[place]))
 
+    def undefined_on(self, face: frozenset[int]) -> bool:
+        """Whether a denominator is 0 when only these states are positive."""
+        positive = [self.states[place] for place in face]
+        live = _mask([x.has(*positive) for x in (*self.states, *self.totals)])
+        return any(all(_mask(term) & ~live for term in poly) for poly in self.denominators)
+
     def solve(self, face: frozenset[int]) -> list[Values]:
         def restrict(poly: Poly) -> Poly:
             return poly.new(
@@ -145,8 +216,6 @@ class _System:
             )
 
         denominators = [restrict(poly) for poly in self.denominators]
-        if not all(denominators):
-            return []
         points = positive_solutions([restrict(poly) for poly in self.polys], set(face))
         with mpmath.workdps(2 * DIGITS):
             return [
@@ -156,84 +225,13 @@ class _System:
             ]
 
 
+def _mask(powers: Sequence[int]) -> int:
+    """The variables of a term, as the bits of a number."""
+    return sum(1 << place for place, power in enumerate(powers) if power)
+
+
 def _number(value: mpmath.mpf) -> sp.Expr:
     """A short fraction if the value is one to all its digits."""
     number = sp.Float(value, 2 * DIGITS)
     near = sp.Rational(number).limit_denominator(10**15)
     return near if abs(near - number) <= abs(number) / 10**90 else number.evalf(DIGITS)
-
-
-def _open_faces(states: tuple[sp.Symbol, ...], formulas: list[sp.Expr]) -> Iterator[frozenset[int]]:
-    """The sets of positive states whose complement, once empty, stays empty."""
-    rates = compiled(formulas[: len(states)], states)
-    generic = np.random.default_rng(0).uniform(0.1, 0.2, len(states))
-
-    def closure(seeds: frozenset[int]) -> frozenset[int]:
-        while True:
-            inside = np.isin(np.arange(len(states)), list(seeds))
-            grown = seeds | set(np.flatnonzero(abs(rates(*(generic * inside))) > 0).tolist())
-            if grown == seeds:
-                return seeds
-            seeds = grown
-
-    queue = [closure(frozenset())]
-    for face in queue:
-        yield face
-        larger = (closure(face | {place}) for place in range(len(states)))
-        queue += [other for other in dict.fromkeys(larger) if other not in queue]
-
-
-def _numerical(
-    formulas: list[sp.Expr],
-    states: tuple[sp.Symbol, ...],
-    support: list[sp.Symbol],
-    guesses: Sequence[Array],
-) -> list[Values]:
-    """Newton-type solves from many starts, in logarithms; each result is refined and rechecked."""
-    zeros = {x: sp.S.Zero for x in states if x not in support}
-    live = [rest for formula in formulas if (rest := formula.xreplace(zeros)) != 0]
-    if not support or len(live) < len(support) or any(rest.has(sp.nan, sp.zoo) for rest in live):
-        return [zeros] if not support and not live else []
-    rates, sizes = compiled(live, support), compiled(map(magnitude, live), support)
-    slopes = compiled(jacobian(live, support), support)
-
-    def residual(logs: Array) -> tuple[Array, Array]:
-        x = np.exp(logs.clip(-200, 200))
-        size = np.maximum(sizes(*x), 1e-300)
-        slope = slopes(*x).reshape(len(live), -1) * x / size[:, None]
-        return np.nan_to_num(rates(*x) / size, nan=1), np.nan_to_num(slope)
-
-    rows = [states.index(x) for x in support]
-    centres = [np.log(np.maximum(g[rows], 1e-3 * g.max())) for g in guesses if g.max() > 0]
-    starts = [np.log(g[rows]) for g in guesses if (g[rows] > 0).all()]
-    random = np.random.default_rng(0)
-    for attempt in range(STARTS if len(support) < 20 else STARTS // 5):
-        centre = centres[attempt % len(centres)] if centres else np.zeros(len(support))
-        starts.append(centre + random.normal(0, 1 + attempt % 4, len(support)))
-    seen: list[Array] = []
-    found = []
-    for start in starts:
-        with np.errstate(all="ignore"):
-            logs = scipy.optimize.root(
-                residual, start, jac=True, method="lm", options={"maxiter": 150, "xtol": 1e-14}
-            ).x
-            error, slope = residual(logs)
-        if abs(error).max() > 1e-11 or any(abs(logs - old).max() < 1e-6 for old in seen):
-            continue
-        seen.append(logs)
-        if np.linalg.cond(slope) > 1e11:  # drifting to another face, or not isolated
-            continue
-        point = {x: sp.Float(v, DIGITS) for x, v in zip(support, np.exp(logs), strict=True)}
-        size = sizes(*np.exp(logs))
-        for _ in range(8):
-            error = np.array([float(value_at(rate, point)) for rate in live]) / size
-            if abs(error).max() < 1e-45:
-                break
-            step = np.linalg.lstsq(slope, error)[0]
-            point = {
-                x: point[x] - point[x] * float(change)
-                for x, change in zip(support, step, strict=True)
-            }
-        if all(sign_at(rate, point) == 0 for rate in live):
-            found.append({x: (zeros | point)[x] for x in states})
-    return found

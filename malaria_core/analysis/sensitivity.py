@@ -14,24 +14,26 @@ def sensitivity(model: Model) -> dict[str, float]:
     """(p/R0) dR0/dp for each parameter, with the disease-free state moving as p does.
 
     If F r = R0 V r and l F = R0 l V, then dR0 = l (dF - R0 dV) r / (l V r). No formula for R0 is
-    needed, and no finite difference.
+    needed, and no finite difference. A parameter in which R0 has no derivative is left out.
     """
     method = next_generation(model)
     (F, V), r0 = method.numeric, method.value
-    roots, left, right = scipy.linalg.eig(F, V, left=True)
+    if r0 == 0:
+        raise NotApplicable("R0 is 0, so it has no relative change")
+    roots, left, right = scipy.linalg.eig(np.linalg.solve(V, F), left=True)
     leading = np.flatnonzero(abs(roots - r0) <= 1e-9 * r0)
-    if r0 == 0 or len(leading) != 1:
+    if len(leading) != 1:
         raise NotApplicable(
-            "R0 is 0"
-            if r0 == 0
-            else "two cycles of transmission share the value of R0, so it has no derivative"
+            "two cycles of transmission share the value of R0, so it has no derivative"
         )
-    row, column = left[:, leading[0]].real, right[:, leading[0]].real
+    row, column = np.linalg.solve(V.T, left[:, leading[0]].real), right[:, leading[0]].real
     weights = np.outer(row, column) / (row @ V @ column)
     names, point = tuple(method.values), floats(method.values.values())
 
     def slopes(formulas: list[sp.Expr]) -> Array:
-        return compiled(jacobian(formulas, names), names)(*point).reshape(len(formulas), len(names))
+        """Derivatives by the logarithm of each symbol."""
+        found = compiled(jacobian(formulas, names), names)(*point).reshape(len(formulas), -1)
+        return np.where(point == 0, 0, found) * point
 
     entries = [
         (scale * weights[place], entry)
@@ -43,7 +45,9 @@ def sensitivity(model: Model) -> dict[str, float]:
     count = len(parameters)
     if method.disease_free.anchors:  # they move so as to keep their balance equations
         balance = slopes([c.margin for c in method.disease_free.balance if c.equality])
+        balance /= np.maximum(abs(balance[:, count:]).max(axis=1, keepdims=True), 1e-300)
         moves = -np.linalg.lstsq(balance[:, count:], balance[:, :count], rcond=1e-15)[0]
         gradient[:count] += gradient[count:] @ moves
-    found = dict(zip(parameters, gradient[:count] * point[:count] / r0, strict=True))
-    return {p.name: round(float(found.get(p, 0)), 13) + 0.0 for p in model.parameters}
+    found = dict(zip(parameters, gradient[:count] / r0, strict=True))
+    indices = {p.name: round(float(found.get(p, 0)), 13) + 0.0 for p in model.parameters}
+    return {name: index for name, index in indices.items() if np.isfinite(index)}

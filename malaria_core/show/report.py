@@ -3,6 +3,8 @@
 import base64
 import html
 import io
+import math
+import warnings
 from collections.abc import Callable
 from importlib.resources import files
 from typing import Any
@@ -10,15 +12,17 @@ from xml.dom.minidom import Element
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
+import numpy as np
 import sympy as sp
 from matplotlib.figure import Figure
 from sympy.printing.mathml import MathMLPresentationPrinter
 from sympy.printing.pretty.pretty_symbology import greek_unicode
 
+from ..analysis.budget import OutOfTime, time_limit
 from ..analysis.overview import Overview
 from ..model.errors import ModelError
 from ..model.expression import Condition
-from ..model.model import Label
+from ..model.model import Label, Model
 from ..model.notation import name_parts, number, say
 from ..solve.trajectory import simulate
 from .flow_diagram import diagram
@@ -27,12 +31,14 @@ from .style import STYLE
 from .terminal import Item, sections
 
 MATRIX_SIZE = 8  # larger matrices are left out
+DRAWN = 30  # states, past which a flow diagram is left out, and only the infected are plotted
 
 
 def picture(draw: Callable[[], Figure], kind: str = "png") -> bytes:
     """A figure drawn in the book's style, as the bytes of a file."""
     buffer = io.BytesIO()
-    with mpl.rc_context(STYLE), plt.ioff():
+    with mpl.rc_context(STYLE), plt.ioff(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = draw()
         figure.savefig(buffer, format=kind)
         plt.close(figure)
@@ -41,32 +47,8 @@ def picture(draw: Callable[[], Figure], kind: str = "png") -> bytes:
 
 def report(found: Overview) -> str:
     model, method = found.model, found.method
-    labels = {p: model.labels.get(p.name, Label()) for p in model.parameters}
-    parts = {
-        "Model": [
-            *(
-                _equation(
-                    f"<mfrac><mrow><mi>d</mi>{_mathml(x)}</mrow><mrow><mi>d</mi><mi>t</mi></mrow></mfrac>",
-                    f,
-                )
-                for x, f in model.written.items()
-            ),
-            *(_equation(_mathml(name), body) for name, body in model.definitions.items()),
-            _figure(
-                lambda: diagram(model), "The flows between the classes, derived from the equations."
-            ),
-            _item(
-                (
-                    ["parameter", "value", "unit", "meaning"],
-                    [
-                        [p, v, labels[p].unit, labels[p].description]
-                        for p, v in model.values.items()
-                    ],
-                )
-            ),
-        ],
-        **{heading: list(map(_item, items)) for heading, items in sections(found).items()},
-    }
+    parts = {"Model": _model(model)}
+    parts |= {heading: list(map(_item, items)) for heading, items in sections(found).items()}
     if method and len(method.infected) <= MATRIX_SIZE:
         matrices = {"<mi>F</mi>": method.F, "<mi>V</mi>": method.V}
         if found.formula is not None:
@@ -87,8 +69,27 @@ def report(found: Overview) -> str:
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f"<title>{html.escape(model.name)}</title>\n<style>\n{style}</style>\n</head>\n<body>\n"
-        f"<h1>{html.escape(model.name)}</h1>\n<p>{html.escape(model.description)}</p>\n{body}\n</body>\n</html>\n"
+        f"<h1>{html.escape(model.name)}</h1>\n<p>{html.escape(model.description)}</p>\n"
+        f"{body}\n</body>\n</html>\n"
     )
+
+
+def _model(model: Model) -> list[str]:
+    rate = "<mfrac><mrow><mi>d</mi>{}</mrow><mrow><mi>d</mi><mi>t</mi></mrow></mfrac>"
+    items = [_equation(rate.format(_mathml(x)), right) for x, right in model.written.items()]
+    items += [_equation(_mathml(name), body) for name, body in model.definitions.items()]
+    if len(model.states) <= DRAWN:
+        caption = "The flows between the classes, derived from the equations."
+        items.append(_figure(lambda: diagram(model), caption))
+    labels = [model.labels.get(p.name, Label()) for p in model.parameters]
+    columns: dict[str, list[Any]] = {
+        "parameter": [*model.values],
+        "value": [*model.values.values()],
+    }
+    words = {"unit": [x.unit for x in labels], "meaning": [x.description for x in labels]}
+    columns |= {heading: cells for heading, cells in words.items() if any(cells)}
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    return [*items, _item((list(columns), rows))] if rows else items
 
 
 def _simulation(found: Overview) -> str:
@@ -100,17 +101,33 @@ def _simulation(found: Overview) -> str:
         f"{5 / min(rates):.1g}" if stable and rates else f"{30 / min(rates, default=0.03):.1g}"
     )
     try:
-        run = simulate(found.model, until)
-    except ModelError as error:
-        return _item(say("None: {}.", error.message))
+        with time_limit(20):
+            run = simulate(found.model, _settled(found.model, until), points=401)
+    except (ModelError, OutOfTime) as error:
+        return _item(say("Not given: {}.", getattr(error, "message", f"it was {error}")))
+    ends = dict(zip(map(str, found.model.states), run.values[-1], strict=True))
     nearest = min(
         stable,
-        key=lambda point: abs(run.values[-1] - list(point.state.values())).sum(),
+        key=lambda point: sum(abs(ends[name] - value) for name, value in point.state.items()),
         default=None,
     )
+    shown = [x for x in found.model.states if x not in found.tallies]
+    if len(shown) > DRAWN:
+        shown = list(found.model.infected or shown)
+        shown = shown[:: math.ceil(len(shown) / 8)]
     return _figure(
-        lambda: trajectories(run, equilibrium=nearest), "The solution from the initial state."
+        lambda: trajectories(run, states=shown, equilibrium=nearest),
+        "The solution from the initial state.",
     )
+
+
+def _settled(model: Model, until: float) -> float:
+    """The time, up to `until`, after which the infected classes show no more change."""
+    run = simulate(model, until, points=2001)
+    columns = [model.states.index(x) for x in model.infected or model.states]
+    values = run.values[:, columns]
+    moving = (abs(values - values[-1]) > 0.005 * np.ptp(values, axis=0)).any(axis=1)
+    return min(until, float(f"{1.5 * run.times[np.flatnonzero(moving).max(initial=0) + 1]:.1g}"))
 
 
 def _item(item: Item) -> str:
@@ -139,7 +156,8 @@ def _equation(left: str, right: Any) -> str:
 
 def _figure(draw: Callable[[], Figure], caption: str) -> str:
     data = base64.b64encode(picture(draw)).decode()
-    return f'<figure><img alt="{caption}" src="data:image/png;base64,{data}"><figcaption>{caption}</figcaption></figure>'
+    image = f'<img alt="{caption}" src="data:image/png;base64,{data}">'
+    return f"<figure>{image}<figcaption>{caption}</figcaption></figure>"
 
 
 def _mathml(formula: Any) -> str:

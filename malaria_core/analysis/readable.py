@@ -1,0 +1,79 @@
+"""R0 and the new infections, written as a reader would want them."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import sympy as sp
+
+from ..model.errors import NotApplicable
+from ..model.expression import symbol
+from ..model.model import Values
+from ..model.numeric import compiled
+from .linear import SYMBOLIC_SIZE
+from .polynomials import ordered, oriented, tidy
+from .reproduction import NextGeneration, with_split
+
+SIZE = 1500  # operations, past which a formula helps nobody
+SHORT = 25  # operations, up to which one is best left whole
+
+Meanings = dict[sp.Symbol, tuple[sp.Expr | None, float]]
+
+
+def readable(method: NextGeneration) -> tuple[sp.Expr, Meanings]:
+    """R0, and the formula and value of each symbol such as S^0 in it.
+
+    A class whose disease-free size is more than a product keeps such a symbol if that shortens R0.
+    """
+    hopeless = len(method.entries) > SYMBOLIC_SIZE and np.linalg.matrix_rank(method.numeric[0]) > 2
+    if hopeless or not method.has_closed_form or sp.count_ops(method.expression) > SIZE:
+        raise NotApplicable("no closed form is in reach, so only the number is given")
+    free, formula = method.disease_free, method.expression
+    assert formula is not None
+    names = {x: symbol(f"{x.name}^0") for x in free.state}
+    long = {x: names[x] for x, size in free.state.items() if size.has(sp.Add) and free.point[x]}
+    if sp.count_ops(formula) > SHORT:
+        F, V = (
+            matrix.applyfunc(lambda entry: oriented(tidy(entry, 150), method.values))
+            for matrix in (method.F, method.V)
+        )
+        others = [replace(method, F=F, V=V)] if (F, V) != (method.F, method.V) else []
+        if long:
+            named = replace(free, state=free.state | long)
+            others.append(with_split(method.source, named, method.new_infections))
+        formula = min([formula, *(m.expression for m in others if m.has_closed_form)], key=_effort)
+    # With an exponent p of an infected class, 0^(p - 1) stands for 1 or 0.
+    steps = {p: p.xreplace(method.values) for p in formula.atoms(sp.Pow) if p.base == 0}
+    formula = formula.xreplace(steps)
+    meanings: Meanings = {}
+    for x, name in names.items():
+        if formula.has(name):
+            size = free.state[x].xreplace(free.radicals).xreplace(free.radicals)
+            closed = not size.has(*free.anchors) and sp.count_ops(size) <= 2 * SHORT
+            meanings[name] = (size if closed else None, float(free.point[x]))
+    return formula, meanings
+
+
+def _effort(formula: sp.Expr) -> int:
+    """How hard a formula is to read: its length, and more for each subtraction."""
+    sums = (node for node in sp.preorder_traversal(formula) if node.is_Add)
+    minuses = sum(term.could_extract_minus_sign() for node in sums for term in node.args)
+    return int(sp.count_ops(formula)) + 4 * minuses
+
+
+def as_written(method: NextGeneration) -> Values:
+    """The new infections in the file's own shorthands, where they are whole terms of it."""
+    model, found = method.disease_free.model, dict(method.new_infections)
+    if model.new_infections:
+        return model.new_infections
+    for x, rate in found.items():
+        gains = [t for t in sp.Add.make_args(model.written[x]) if not t.could_extract_minus_sign()]
+        formulas = [rate, *map(model.expand, gains)]
+        names = ordered(formulas)
+        points = np.random.default_rng(0).uniform(0.1, 0.3, (len(names), 3))
+        target, *sizes = compiled(formulas, names)(*points)
+        for count in range(1, 5 if len(gains) < 12 else 2):
+            for chosen in itertools.combinations(range(len(gains)), count):
+                if np.allclose(sum(sizes[i] for i in chosen), target, rtol=1e-12, atol=0):
+                    found[x] = sp.Add(*(gains[i] for i in chosen))
+    return found
