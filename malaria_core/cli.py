@@ -115,6 +115,8 @@ def _prepared(
             name, equals, value = change.partition("=")
             if not equals or not value.strip():
                 raise ModelError(f"'{change}' has no value; write NAME=VALUE")
+            if "=" in value:
+                raise ModelError(f"'{change}' has two values; give each its own --set")
             if name.strip() in values:
                 raise ModelError(f"{name.strip()} is given twice; keep one")
             values[name.strip()] = value

@@ -136,11 +136,11 @@ def _why_none(model: Model, points: list[Values], proved: bool) -> str:
 def _downstream(model: Model, known: Values) -> set[sp.Symbol]:
     """The classes, such as the recovered, that are empty unless there has been infection."""
     moves = flows(model)
-    susceptible = {
-        f.source
-        for f in moves
-        if f.target in model.infected and model.initial.get(f.source, 1) != 0
-    }
+    sources = {f.source for f in moves if f.target in model.infected} - set(model.infected)
+    susceptible = set()
+    for group in populations(model):  # a class that starts empty holds those infected before
+        exposed = [x for x in group if x in sources]
+        susceptible.update([x for x in exposed if model.initial.get(x, 1) != 0] or exposed[:1])
     reached = set(model.infected)
     for _ in model.states:
         reached |= {

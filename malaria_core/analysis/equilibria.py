@@ -143,9 +143,9 @@ def _guesses(model: Model, known: list[Values]) -> list[Array]:
     formulas = [rate.xreplace(model.values) for rate in model.equations.values()]
     rates, slopes = compiled(formulas, model.states), slopes_of(formulas, model.states)
     start = guesses[-1] if guesses else np.ones(len(formulas))
-    start = np.maximum(start, 1e-6 * (start.max() or 1))
+    start = np.maximum(start, 1e-3 * (start.max() or 1))
     speeds = abs(floats(model.values.values()))
-    until = 10 / max(speeds[speeds > 0].min(initial=1.0), 1e-4)
+    until = 1000 / max(speeds[speeds > 0].min(initial=1.0), 1e-4)
     with suppress(ValueError, ArithmeticError), np.errstate(all="ignore"):
         solver = scipy.integrate.BDF(
             lambda _, x: rates(*x),

@@ -20,8 +20,8 @@ def sensitivity(model: Model) -> dict[str, float]:
     (F, V), r0 = method.numeric, method.value
     if r0 == 0:
         raise NotApplicable("R0 is 0, so it has no relative change")
-    roots, left, right = scipy.linalg.eig(np.linalg.solve(V, F), left=True)
-    leading = np.flatnonzero(abs(roots - r0) <= 1e-9 * r0)
+    roots, left, right = scipy.linalg.eig(np.linalg.solve(V, F / r0), left=True)
+    leading = np.flatnonzero(abs(roots - 1) <= 1e-9)
     if len(leading) != 1:
         raise NotApplicable(
             "two cycles of transmission share the value of R0, so it has no derivative"

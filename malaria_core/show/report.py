@@ -6,6 +6,7 @@ import io
 import math
 import warnings
 from collections.abc import Callable
+from functools import partial
 from importlib.resources import files
 from typing import Any
 from xml.dom.minidom import Element
@@ -23,7 +24,7 @@ from ..analysis.overview import Overview
 from ..model.errors import ModelError
 from ..model.expression import Condition
 from ..model.model import Label, Model
-from ..model.notation import name_parts, number, say
+from ..model.notation import name_parts, number, say, summands
 from ..solve.trajectory import simulate
 from .flow_diagram import diagram
 from .plots import bifurcation_diagram, indices, trajectories
@@ -51,7 +52,7 @@ def report(found: Overview) -> str:
     parts |= {heading: list(map(_item, items)) for heading, items in sections(found).items()}
     if method and len(method.infected) <= MATRIX_SIZE:
         matrices = {"<mi>F</mi>": method.F, "<mi>V</mi>": method.V}
-        if found.formula is not None:
+        if found.formula is not None and len(str(method.K)) < 1000:
             matrices["<mi>F</mi><msup><mi>V</mi><mn>−1</mn></msup>"] = method.K
         parts["Basic reproduction number"] += [_equation(*pair) for pair in matrices.items()]
     if found.sensitivity:
@@ -112,12 +113,15 @@ def _simulation(found: Overview) -> str:
         default=None,
     )
     shown = [x for x in found.model.states if x not in found.tallies]
-    if len(shown) > DRAWN:
-        shown = list(found.model.infected or shown)
-        shown = shown[:: math.ceil(len(shown) / 8)]
-    return _figure(
-        lambda: trajectories(run, states=shown, equilibrium=nearest),
-        "The solution from the initial state.",
+    infected = list(found.model.infected)
+    infected = infected[:: math.ceil(len(infected) / 8) or 1] if len(shown) > DRAWN else infected
+    peaks = dict(zip(found.model.states, run.values.max(axis=0), strict=True))
+    figures = {"The solution from the initial state.": shown} if len(shown) <= DRAWN else {}
+    if infected and (not figures or max(peaks[x] for x in infected) < max(peaks.values()) / 5):
+        figures["Infected classes, on their own scale."] = infected
+    return "\n".join(
+        _figure(partial(trajectories, run, states, equilibrium=nearest), caption)
+        for caption, states in figures.items()
     )
 
 
@@ -163,21 +167,47 @@ def _figure(draw: Callable[[], Figure], caption: str) -> str:
 def _mathml(formula: Any) -> str:
     if getattr(formula, "is_Number", False):
         return f"<mn>{number(formula)}</mn>"
-    return str(_MathML({"mat_delim": "("}).doprint(formula))
+    return str(_MathML({"mat_delim": "("}).doprint(formula)).replace("<mo>-</mo>", "<mo>−</mo>")
+
+
+def _place(factor: sp.Expr) -> tuple[int, str]:
+    """Numbers come first in a product, then constants, brackets, and last the classes."""
+    base = factor.as_base_exp()[0]
+    if base.is_Symbol:
+        letter = name_parts(base)[0]
+        return (
+            3 + (letter[0] == "I") if letter[0].isupper() and letter not in greek_unicode else 1
+        ), base.name
+    return (0 if base.is_number else 2), str(base)
 
 
 class _MathML(MathMLPresentationPrinter):
+    def _as_ordered_terms(self, expr: sp.Expr, order: str | None = None) -> list[sp.Expr]:
+        return summands(expr)
+
+    def _print_Mul(self, expr: sp.Expr) -> Element:
+        if expr.could_extract_minus_sign():
+            return self._node("mrow", self._node("mo", "-"), self._factor(-expr))
+        top, bottom = sp.fraction(expr)
+        if bottom != 1:
+            return self._node("mfrac", self._print(top), self._print(bottom))
+        return self._node("mrow", *map(self._factor, sorted(expr.args, key=_place)))
+
+    def _factor(self, expr: sp.Expr) -> Element:
+        inner = self._print(expr)
+        if not expr.is_Add:
+            return inner
+        return self._node("mrow", self._node("mo", "("), inner, self._node("mo", ")"))
+
+    def _node(self, tag: str, *children: Any) -> Element:
+        node = self.dom.createElement(tag)
+        for child in children:
+            node.appendChild(self.dom.createTextNode(child) if isinstance(child, str) else child)
+        return node
+
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> Element:
         base, lower, upper = name_parts(expr)
-        scripts = [text for text in (lower, upper) if text]
-        letters = []
-        for text in (base, *scripts):
-            letters.append(self.dom.createElement("mi"))
-            greek = greek_unicode.get(text, text)
-            letters[-1].appendChild(self.dom.createTextNode(greek))
-        if not scripts:
+        letters = [self._node("mi", greek_unicode.get(t, t)) for t in (base, lower, upper) if t]
+        if len(letters) == 1:
             return letters[0]
-        node = self.dom.createElement("msubsup" if lower and upper else "msub" if lower else "msup")
-        for letter in letters:
-            node.appendChild(letter)
-        return node
+        return self._node("msubsup" if lower and upper else "msub" if lower else "msup", *letters)

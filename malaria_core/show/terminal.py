@@ -77,7 +77,7 @@ def _reproduction(found: Overview) -> list[Item]:
     items: list[Item] = [Condition(R0, "=", sp.Float(method.value))]
     if found.formula is None:
         items.append(say("Formula: {}.", found.reasons["formula"]))
-    else:
+    elif not found.formula.is_Number:
         items.append(Condition(R0, "=", found.formula))
         for name, (size, value) in found.where.items():
             items.append(Condition(name, "=", sp.Float(value) if size is None else size))

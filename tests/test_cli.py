@@ -1,0 +1,193 @@
+import csv
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from malaria_core import cli, library, load
+
+MODELS = Path(__file__).parent / "models"
+SEIR = MODELS / "seir.yaml"
+
+
+def run(*arguments):
+    return CliRunner().invoke(cli.main, list(map(str, arguments)))
+
+
+def analysed(*arguments):
+    result = run("analyse", *arguments, "--json")
+    assert (result.exit_code, result.stderr) == (0, "")
+    return json.loads(result.stdout, parse_constant=pytest.fail)
+
+
+@pytest.mark.parametrize("name", library())
+def test_analyse_json(name):
+    found, model = analysed(name), load(name)
+    formula = model.parse(found["r0"]["formula"]).xreplace(model.values)
+    assert float(formula) == pytest.approx(found["r0"]["value"], rel=1e-12)
+    assert found["r0"]["split"] == ("given" if model.new_infections else "inferred")
+    assert found["equilibria_complete"]
+    assert found["equilibria"][0]["kind"] == "disease-free"
+    for point in found["equilibria"]:
+        assert point["kind"] in ("disease-free", "endemic")
+        assert list(point["state"]) == [x.name for x in model.states]
+        assert [len(pair) for pair in point["eigenvalues"]] == [2] * len(model.states)
+        assert point["stability"] == ("stable" if point["eigenvalues"][0][0] < 0 else "unstable")
+    assert list(found["sensitivity"]) == [p.name for p in model.parameters]
+    assert "bifurcation" not in found
+
+
+@pytest.mark.parametrize(
+    "name", ["chitnis2008", MODELS / "coinfection.yaml", MODELS / "allee.yaml"]
+)
+def test_analyse_text(name):
+    result = run("analyse", name)
+    lines = result.stdout.splitlines()
+    assert result.exit_code == 0
+    assert {"Basic reproduction number", "Equilibria", "Sensitivity of R0"} <= set(lines)
+    assert f"  R0 = {analysed(name)['r0']['value']:.6g}" in lines
+    assert max(map(len, lines)) <= 100
+
+
+def test_bifurcation():
+    found = analysed("ross_macdonald", "--bifurcation", "m")["bifurcation"]
+    assert (found["parameter"], found["direction"]) == ("m", "forward")
+    assert found["critical"] == pytest.approx(0.02 * 0.1 / (0.3**2 * 0.2 * 0.5))
+    assert "folds at" in run("analyse", MODELS / "vaccination.yaml", "--bifurcation", "beta").stdout
+
+
+def test_a_model_with_no_r0_gets_a_reason():
+    found = analysed("ameko2023", "--set", "A=10", "--set", "omega=0.1", "--bifurcation", "nu")
+    assert found["r0"] is None
+    assert "imported" in found["r0_reason"]
+    assert found["bifurcation"]["critical"] is None
+    assert [point["kind"] for point in found["equilibria"]] == ["endemic"]
+
+
+def test_set_applies_after_the_scenario():
+    assert analysed("ross_macdonald")["r0"]["value"] == 3
+    assert analysed("ross_macdonald", "--scenario", "nets")["r0"]["value"] == 0.8
+    changed = analysed("ross_macdonald", "--set", "a=1/5", "--scenario", "nets", "--set", "m = 8")
+    assert changed["r0"]["value"] == 4
+
+
+def test_infected(tmp_path):
+    (path := tmp_path / "m.yaml").write_text("equations: {S: 2 - S - S*I, I: S*I - I}")
+    refused = run("analyse", path)
+    assert refused.exit_code == 2
+    assert "--infected" in refused.stderr
+    assert analysed(path, "--infected", "I")["r0"]["value"] == 2
+
+
+def test_html(tmp_path):
+    assert analysed("ross_macdonald", "--html", tmp_path / "r.html")["r0"]["value"] == 3
+    assert (tmp_path / "r.html").read_text(encoding="utf-8").startswith("<!DOCTYPE html>")
+
+
+def test_check():
+    assert run("check", MODELS / "closed_sir.yaml").exit_code == 0
+    result = run("check", MODELS / "closed_sir.yaml", "--set", "beta=0.4", "--json")
+    entries = json.loads(result.stdout)
+    assert result.exit_code == 1
+    assert [(e["id"], e["verdict"]) for e in entries] == [
+        ("formula", "confirmed"),
+        ("value", "refuted"),
+    ]
+    assert all(entry[key] for entry in entries for key in ("where", "statement", "evidence"))
+    text = run("check", MODELS / "closed_sir.yaml", "--set", "beta=0.4").stdout
+    assert text.endswith("1 confirmed, 1 refuted\n")
+    assert "no claims" in run("check", "ross_macdonald").stdout
+
+
+def test_simulate():
+    result = run("simulate", SEIR, "--until", 10, "--points", 3, "--set", "beta=0", "--set", "I=2")
+    header, *rows = csv.reader(result.stdout.splitlines())
+    assert header == ["time", "S", "E", "I", "R"]
+    assert [float(row[0]) for row in rows] == [0, 5, 10]
+    assert float(rows[2][3]) == pytest.approx(2 * 2.718281828 ** (-10 * (1 / 7 + 4.2e-5)), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
+)
+def test_plot(tmp_path, suffix, start):
+    path = tmp_path / f"run.{suffix}"
+    assert run("simulate", SEIR, "--until", 50, "--plot", path).exit_code == 0
+    assert path.read_bytes().startswith(start)
+
+
+def test_export_and_read_back(tmp_path):
+    pytest.importorskip("libsbml")
+    path = tmp_path / "m.xml"
+    assert run("export", "ross_macdonald", path, "--scenario", "nets").exit_code == 0
+    assert analysed(path, "--infected", "I_h, I_m")["r0"]["value"] == 0.8
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("analyse ameko", "did you mean 'ameko2023'"),
+        ("analyse missing.yaml", "no such file"),
+        ("analyse m.yaml --scenario net", "did you mean 'nets'"),
+        ("analyse m.yaml --set beta", "NAME=VALUE"),
+        ("analyse m.yaml --set bta=1", "did you mean 'beta'"),
+        ("analyse m.yaml --set beta=-1", "negative"),
+        ("analyse m.yaml --set beta=1,mu=2", "its own --set"),
+        ("analyse m.yaml --set beta=1 --set beta=2", "twice"),
+        ("analyse m.yaml --set beta=9^9^9", "--set"),
+        ("analyse m.yaml --infected X", "unknown state"),
+        ("analyse m.yaml --infected ,", "at least one"),
+        ("analyse m.yaml --bifurcation S", "is a state"),
+        ("analyse m.yaml --html no/r.html", "folder does not exist"),
+        ("analyse m.yaml --html m.yaml", "overwrite the model"),
+        ("check bad.yaml", "bad.yaml:2"),
+        ("simulate m.yaml", "--until"),
+        ("simulate m.yaml --until nan", "positive"),
+        ("simulate m.yaml --until 1 --points 1", "--points"),
+        ("simulate m.yaml --until 1 --plot p.txt", ".png"),
+        ("export m.yaml other.yaml", ".xml"),
+    ],
+)
+def test_bad_input(tmp_path, monkeypatch, line, message):
+    monkeypatch.chdir(tmp_path)
+    Path("m.yaml").write_bytes(SEIR.read_bytes())
+    Path("bad.yaml").write_text("equations:\n  S: beta S I\n")
+    result = run(*line.split())
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert message in result.stderr
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["bad.yaml", "m.yaml"]
+    assert Path("m.yaml").read_bytes() == SEIR.read_bytes()
+
+
+@pytest.mark.parametrize(("error", "status"), [(KeyError("x"), 3), (KeyboardInterrupt(), 130)])
+def test_a_fault_is_not_taken_for_a_refuted_claim(monkeypatch, error, status):
+    def fail(_):
+        raise error
+
+    monkeypatch.setattr(cli, "check_claims", fail)
+    assert run("check", SEIR).exit_code == status
+
+
+def test_a_name_cannot_drive_the_terminal(tmp_path):
+    (path := tmp_path / "m.yaml").write_text('name: "a\\e]0;b"\nequations: {I: -I}\ninfected: I')
+    assert "\x1b" not in run("analyse", path).output
+
+
+def test_a_closed_pipe_is_quiet():
+    command = [sys.executable, "-m", "malaria_core", "simulate", SEIR, "--until=9", "--points=9999"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        assert process.stdout.readline().startswith(b"time,")
+        process.stdout.close()
+        assert process.stderr.read() == b""
+    assert process.returncode == 141
+
+
+def test_start_up_loads_nothing_heavy():
+    heavy = {"matplotlib", "scipy.stats", "scipy.integrate", "scipy.optimize", "libsbml"}
+    code = "import sys, malaria_core.cli; print(*sys.modules)"
+    assert heavy.isdisjoint(
+        subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    )
