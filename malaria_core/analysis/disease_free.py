@@ -129,10 +129,7 @@ def disease_free(model: Model) -> DiseaseFree:
             continue
         result = _formulas(general, pattern, found, held)
         values = general.values | result.anchors
-        sizes = compiled(result.state.values(), tuple(values))(*floats(values.values()))
-        if np.isfinite(sizes).all() and all(
-            sign_at(result.state[x] - x, values | found.point) == 0 for x in model.states
-        ):
+        if all(sign_at(result.state[x] - x, values | found.point) == 0 for x in model.states):
             return result
     raise NotApplicable("the disease-free state could not be followed as the parameters vary")
 

@@ -157,10 +157,26 @@ def _positive_roots(poly: sp.Poly) -> list[mpmath.mpf]:
         # An end may be a neighbouring root; the slope there then gives the sign just inside.
         rising = (poly.eval(low) or poly.diff().eval(low)) < 0
         with mpmath.workdps(2 * PRECISION):
-            left, right = mpmath.mpf(low.p) / low.q, mpmath.mpf(high.p) / high.q
-            while right - left > right * 10.0**-PRECISION:
-                middle = (left + right) / 2
-                below = (mpmath.polyval(coefficients, middle) < 0) == bool(rising)
-                left, right = (middle, right) if below else (left, middle)
-        roots.append(+right)
+            ends = mpmath.mpf(low.p) / low.q, mpmath.mpf(high.p) / high.q
+            root = _narrowed(coefficients if rising else [-c for c in coefficients], *ends)
+        roots.append(+root)
     return roots
+
+
+def _narrowed(coefficients: list[mpmath.mpf], left: mpmath.mpf, right: mpmath.mpf) -> mpmath.mpf:
+    """The one root between two ends, through which the polynomial rises.
+
+    Only signs move the ends. Newton's method just suggests a short cut to the halving.
+    """
+    while right - left > right * 10.0**-PRECISION:
+        middle = (left + right) / 2
+        value, slope = mpmath.polyval(coefficients, middle, derivative=True)
+        left, right = (middle, right) if value < 0 else (left, middle)
+        if slope:
+            step = value / slope
+            margin = max(abs(step) * mpmath.sqrt(abs(step / middle)), middle * 10.0**-PRECISION / 4)
+            for trial in (middle - step - margin, middle - step + margin):
+                if left < trial < right:
+                    below = mpmath.polyval(coefficients, trial) < 0
+                    left, right = (trial, right) if below else (left, trial)
+    return right

@@ -1,5 +1,6 @@
 """Every non-negative equilibrium of a model, with its stability."""
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -146,7 +147,8 @@ def _guesses(model: Model, known: list[Values]) -> list[Array]:
     start = np.maximum(start, 1e-3 * (start.max() or 1))
     speeds = abs(floats(model.values.values()))
     until = 1000 / max(speeds[speeds > 0].min(initial=1.0), 1e-4)
-    with suppress(ValueError, ArithmeticError), np.errstate(all="ignore"):
+    with suppress(ValueError, ArithmeticError), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # a poor guess costs nothing
         solver = scipy.integrate.BDF(
             lambda _, x: rates(*x),
             0,

@@ -323,11 +323,10 @@ def _require_assumptions(method: NextGeneration) -> None:
         if wrong:
             i, j = wrong[0]
             reason = say(
-                "its entry for {} and {} is {} = {}, which must be {}",
+                "its entry for {} and {} is {}, which must be {}",
                 method.infected[i],
                 method.infected[j],
-                method.V[i, j],
-                V[i, j],
+                V[i, j] if method.V[i, j].is_Number else say("{} = {}", method.V[i, j], V[i, j]),
                 "positive" if i == j else "0 or less",
             )
         raise NotApplicable(
