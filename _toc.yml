@@ -33,6 +33,7 @@ parts:
     chapters:
       - file: docs/model-file
       - file: docs/command-line
+      - file: docs/analysis
       - file: docs/checks
       - file: docs/api
       - file: docs/sweeps

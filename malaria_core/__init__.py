@@ -10,7 +10,15 @@ from .analysis.linear import characteristic_polynomial, routh_hurwitz
 from .analysis.lyapunov import derivative
 from .analysis.reproduction import NextGeneration, next_generation
 from .analysis.sensitivity import sensitivity
-from .analysis.uncertainty import endemic_level, latin_hypercube, prcc, sobol, time_course
+from .analysis.uncertainty import (
+    Indices,
+    SobolIndices,
+    endemic_level,
+    latin_hypercube,
+    prcc,
+    sobol,
+    time_course,
+)
 from .audit.claims import check_claims
 from .audit.equilibria import check_equilibrium, check_spectrum
 from .audit.formulas import check_formula, check_inequality, check_number, check_solution
@@ -35,12 +43,14 @@ __all__ = [
     "Entry",
     "Equilibria",
     "Equilibrium",
+    "Indices",
     "Ledger",
     "LyapunovFunction",
     "Model",
     "ModelError",
     "NextGeneration",
     "NotApplicable",
+    "SobolIndices",
     "SolveError",
     "Sweep",
     "Trajectory",

@@ -79,7 +79,10 @@ class Chart:
                 self._apply(Step(self.ring.symbols.index(name), top, self.ring.one))
         self._simplify()
         while not self.empty and (
-            self._solve_one() or self._solve_one(loose=True) or self._gather_one()
+            self._solve_one()
+            or self._solve_one(loose=True)
+            or self._gather_one()
+            or self._factor_one()
         ):
             self._simplify()
 
@@ -92,7 +95,7 @@ class Chart:
         """The polynomial in the chart's variables, up to a positive factor."""
         for step in self.steps:
             poly = without_monomial(compose(poly, *step), self.weak)
-            if len(poly) > 15 * TERMS:
+            if len(poly) > 50 * TERMS:
                 raise TooLarge
         return poly
 
@@ -103,6 +106,10 @@ class Chart:
 
     def _simplify(self) -> None:
         """Drop the factors whose sign is evident, and the conditions that are then settled."""
+        for constraint in self._pending:
+            if constraint.relation == ">":  # a variable that divides what is positive is not zero
+                lowest = [factor.tail_degrees() for factor in constraint.factors if factor]
+                self.weak -= {place for place in self.weak if any(low[place] for low in lowest)}
         for constraint in list(self._pending):
             factors = [without_monomial(factor, self.weak) for factor in constraint.factors]
             signs = [
@@ -120,7 +127,8 @@ class Chart:
 
     def _solvable(self) -> Iterator[tuple[_Constraint, Poly]]:
         for constraint in self._pending:
-            if len(constraint.factors) == 1 and len(constraint.factors[0]) <= TERMS:
+            limit = TERMS * (10 if constraint.relation == "=" else 1)
+            if len(constraint.factors) == 1 and len(constraint.factors[0]) <= limit:
                 yield constraint, constraint.factors[0] * constraint.sign
 
     def _options(
@@ -171,6 +179,16 @@ class Chart:
         short_top, short_bottom = top.cancel(bottom)
         sign = evident_sign(short_bottom, self.weak)
         return (sign * short_top, sign * short_bottom) if sign else (top, bottom)
+
+    def _factor_one(self) -> bool:
+        """Shorten an equality such as x^2 = y^2 by the factors that cannot vanish."""
+        for constraint, poly in self._solvable():
+            if constraint.relation == "=" and len(poly) <= 30:
+                factors = [f for f, _ in poly.factor_list()[1] if not evident_sign(f, self.weak)]
+                if len(factors) == 1 and sum(factors[0].degrees()) < sum(poly.degrees()):
+                    constraint.factors = factors
+                    return True
+        return False
 
     def _gather_one(self) -> bool:
         """For a bound on a sum, x + y + z <= 1, measure y and z in units of x; then x solves it."""

@@ -1,4 +1,4 @@
-"""Building Lyapunov functions: linear at the disease-free state, Goh-Volterra at the endemic one."""
+"""Lyapunov functions: linear at the disease-free state, Goh-Volterra at the endemic one."""
 
 import numpy as np
 import scipy

@@ -104,7 +104,7 @@ class Coordinates:
 
 
 def _evaluator(poly: Poly) -> Callable[[Array, Any], Array]:
-    """The polynomial as a function of the logarithms of its variables, and of which are negative."""
+    """The polynomial as a function of its variables' logarithms, and of which are negative."""
     powers = np.array(list(poly.keys()), dtype=float).reshape(len(poly), poly.ring.ngens)
     coefficients = np.array([float(coefficient) for coefficient in poly.values()])
     return lambda logs, negative: (

@@ -1,8 +1,9 @@
 """The set of values over which a claim ranges, and exact proofs of signs on it."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 
 import sympy as sp
@@ -21,6 +22,7 @@ from .polynomials import (
     fraction,
     ordered,
     oriented,
+    ring_of,
     without_monomial,
 )
 
@@ -85,10 +87,22 @@ class Domain:
                 if self.proves_positive(margin, condition.strict)
                 else None
             )
-        proofs = self._proofs(margin, partial(_is_positive, strict=condition.strict), VARIANTS)
-        return (
-            join((_recipe(*proof) for proof in proofs), " In the next case: ") if proofs else None
-        )
+        if proofs := self._proofs(margin, partial(_is_positive, strict=condition.strict), VARIANTS):
+            return join((_recipe(*proof) for proof in proofs), " In the next case: ")
+        opposite = Condition(margin, "<=" if condition.strict else "<")
+        if (
+            sp.count_ops(margin) < 60
+            and replace(self, conditions=(*self.conditions, opposite)).is_empty()
+        ):
+            return say(
+                "Suppose not. Solving the conditions one by one for a variable then leaves one "
+                "whose terms all have the wrong sign."
+            )
+        return None
+
+    def is_empty(self) -> bool:
+        """True only if the conditions contradict each other."""
+        return bool(self._proofs(sp.S.Zero, lambda *_: False, VARIANTS))
 
     def reduced(self, formula: sp.Expr, zero: sp.Expr = sp.S.Zero) -> sp.Expr:
         """The formula rewritten with one of the equalities, or by adding `zero`, if its sign is
@@ -98,7 +112,9 @@ class Domain:
         ]
         if sp.count_ops(formula) > 120:
             return formula
-        forms = [formula, formula + zero]
+        if formula.is_positive and not formula.has(R0):
+            return sp.factor(formula)
+        forms = [formula + zero]
         for margin in given:
             for name in (
                 name for name in ordered([margin]) if "^" not in name.name and formula.has(name)
@@ -108,7 +124,7 @@ class Domain:
                     forms.append(formula.xreplace({name: -margin.xreplace({name: 0}) / slope}))
                     break
         best = min(
-            map(sp.factor, dict.fromkeys(forms)),
+            [sp.factor(formula), *filter(None, map(_if_short, dict.fromkeys(forms)))],
             key=lambda form: (
                 0 if form.is_positive else 1 if form.has(R0) else 2,
                 sp.count_ops(form),
@@ -143,7 +159,9 @@ class Domain:
             return [unconditional]
         proofs: list[tuple[Chart, Poly]] = []
         for case in self.cases:
-            for split in ([self.conditions + case], _by_denominator(self.conditions + case)):
+            given = self.conditions + case
+            fewer = _relevant(given, formula)
+            for split in dict.fromkeys([(fewer,), (given,), _by_denominator(fewer)]):
                 found = [
                     next(filter(None, (attempt(part, k) for k in range(variants))), None)
                     for part in split
@@ -156,13 +174,39 @@ class Domain:
         return proofs
 
 
-def _by_denominator(conditions: tuple[Condition, ...]) -> list[tuple[Condition, ...]]:
+def _if_short(formula: sp.Expr) -> sp.Expr | None:
+    """Factorised, unless its numerator is too long to be an improvement on anything."""
+    try:
+        top, bottom = fraction(formula, ring_of(ordered([formula])))
+    except (ValueError, TooLarge, ZeroDivisionError):
+        return None
+    if len(top) > 24:
+        return None
+    return sp.factor(top.as_expr()) / sp.Mul(*(sp.factor(f.as_expr()) for f in bottom.elements()))
+
+
+def _relevant(conditions: tuple[Condition, ...], formula: sp.Expr) -> tuple[Condition, ...]:
+    """Without the equalities that only give a value to a symbol which nothing else uses."""
+    uses = Counter(name for c in conditions for name in c.margin.free_symbols)
+    idle = {name for name, count in uses.items() if count == 1} - formula.free_symbols
+    kept = tuple(
+        c
+        for c in conditions
+        if not (
+            c.equality
+            and any(c.margin.diff(name).is_number for name in c.margin.free_symbols & idle)
+        )
+    )
+    return kept if kept == conditions else _relevant(kept, formula)
+
+
+def _by_denominator(conditions: tuple[Condition, ...]) -> tuple[tuple[Condition, ...], ...]:
     """Two cases, by the sign of the first denominator in an inequality that has no evident one."""
     powers = (p for c in conditions if not c.equality for p in c.margin.atoms(sp.Pow))
     bases = sorted(
         (p.base for p in powers if p.exp == -1 and not sp.expand_mul(p.base).is_positive), key=str
     )
-    return [(Condition(bases[0], side), *conditions) for side in "><"] if bases else []
+    return tuple((Condition(base, side), *conditions) for base in bases[:1] for side in "><")
 
 
 def _is_positive(chart: Chart, top: Poly, bottoms: list[Poly], strict: bool) -> bool:

@@ -38,7 +38,8 @@ def global_argument(
     followers = [x for x in model.states if x not in states]
     return say(
         "The weights are positive, so every set {} is compact and invariant, and {} enters one. "
-        "On a solution along which {}: {}. That is the equilibrium, and LaSalle's principle applies.{}",
+        "On a solution along which {}: {}. That is the equilibrium, and LaSalle's principle "
+        "applies.{}",
         Text("V <= c", r"$V \le c$"),
         "every solution with some infection" if setting.at == "endemic" else "every solution",
         Text("V' = 0", "$V' = 0$"),
@@ -151,7 +152,7 @@ def _invariant_set(
             break
         else:
             break
-    # A vanishing product of states has a vanishing factor for a while, and so, being analytic, always.
+    # Solutions are analytic, so if a product of states stays at 0, one of its factors does.
     products = (term.factor.free_symbols for term in strict if term.ratios is None)
     factors = next(
         (names for names in products if names and names <= set(states) - zeros - centres.keys()),

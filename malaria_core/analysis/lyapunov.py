@@ -49,7 +49,7 @@ class Term(NamedTuple):
 @dataclass(frozen=True)
 class Certificate:
     """`scale` times the derivative is minus the sum of the terms. `meaning` spells out the
-    symbols for ratios and slacks. `zero` is a sum of balance equations that simplifies constants."""
+    symbols for ratios and slacks. `zero`, a sum of balance equations, simplifies constants."""
 
     scale: sp.Expr
     terms: tuple[Term, ...]
@@ -312,7 +312,8 @@ def _by_orderings(setting: Setting, fall: sp.Expr, centres: Values) -> Text | No
             return None
     return say(
         "Put 1 and {} in increasing order, each being {} times the one before with {}. In all {} "
-        "orders, and with the balance equations, no term in the numerator of the derivative is positive.",
+        "orders, and with the balance equations, no term in the numerator of the derivative is "
+        "positive.",
         join(x / v for x, v in centres.items() if ratio(x) in ratios),
         1 + symbol("z"),
         Condition(symbol("z"), ">="),

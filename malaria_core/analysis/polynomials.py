@@ -14,7 +14,7 @@ from ..model.numeric import sign_at
 
 Poly: TypeAlias = PolyElement
 Denominator = Counter[Poly]  # factor -> power
-PRODUCT_LIMIT = 60_000  # pairs of terms in one multiplication
+PRODUCT_LIMIT = 200_000  # pairs of terms in one multiplication
 
 
 class TooLarge(Exception):
@@ -78,7 +78,7 @@ def _factors(poly: Poly) -> tuple[Fraction, Denominator]:
 
 
 def without_monomial(poly: Poly, keep: Collection[int] = ()) -> Poly:
-    """Divide out every variable that divides all the terms, except those at the places in `keep`."""
+    """Divide out every variable that divides all the terms, except at the places in `keep`."""
     if not poly:
         return poly
     common = tuple(0 if place in keep else k for place, k in enumerate(poly.tail_degrees()))
@@ -128,7 +128,7 @@ def tidy(formula: sp.Expr, limit: int = 60) -> sp.Expr:
 
 
 def oriented(formula: sp.Expr, values: Values) -> sp.Expr:
-    """A product with each bracket turned so that it is positive at `values`: (1 - p), not -(p - 1)."""
+    """A product with each bracket turned to be positive at `values`: (1 - p), not -(p - 1)."""
     factors = []
     for factor in sp.Mul.make_args(formula):
         base, power = factor.as_base_exp()

@@ -1,4 +1,4 @@
-"""The search for a counterexample: sample widely, optimise, shorten the numbers, recheck exactly."""
+"""Finding a counterexample: sample widely, optimise, shorten the numbers, recheck exactly."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence

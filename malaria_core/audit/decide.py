@@ -11,8 +11,9 @@ from ..analysis.search import SEED, Search, Violation
 from ..analysis.setting import Setting
 from ..model.errors import NotApplicable
 from ..model.expression import R0, star
-from ..model.model import Formula, Values
+from ..model.model import Formula, Model, Values
 from ..model.notation import Text, join, say
+from ..model.numeric import value_at
 from .verdict import NOTHING, Verdict
 
 Witness = Mapping[Any, Formula] | None
@@ -21,7 +22,7 @@ SECONDS = 60.0
 
 
 def bounded(check: Callable[Arguments, Verdict]) -> Callable[Arguments, Verdict]:
-    """Make a check say `undecided`, and why, if it runs out of time or its method does not apply."""
+    """Make a check say `undecided`, and why, if it runs out of time or does not apply."""
 
     @functools.wraps(check)
     def run(*arguments: Arguments.args, **options: Arguments.kwargs) -> Verdict:
@@ -55,7 +56,9 @@ def decide(
 
     def refuted(label: Text | None, point: Values) -> Verdict:
         summary = say("{}, {}.", describe(setting, label, point), failure(point))
-        return Verdict("refuted", join((summary, *setting.notes), " "), witness=point)
+        return Verdict(
+            "refuted", join((summary, *setting.notes), " "), witness=_numbers(setting.model) | point
+        )
 
     searches: list[tuple[Text | None, Search]] = []
     tried = 0
@@ -106,6 +109,12 @@ def decide(
             "No proof was found. It holds at the model's own values; no others could be tried."
         )
     return Verdict("supported", join((summary, *setting.notes), " "))
+
+
+def _numbers(model: Model) -> Values:
+    """The values of a model that has none left as parameters."""
+    bodies = {} if model.parameters else {name: model.expand(name) for name in model.definitions}
+    return {name: value_at(body, {}) for name, body in bodies.items() if body.is_number}
 
 
 def scope(setting: Setting) -> Text:

@@ -148,7 +148,7 @@ def as_printed(printed: str | Printed) -> Printed:
 
 
 def rounds_to(printed: Printed, value: sp.Expr) -> bool:
-    """Whether the value lies within half a unit of the last digit; floating-point noise is forgiven."""
+    """Whether the value is within half a unit of the last digit, floating-point noise aside."""
     return bool(
         abs(value - printed.value)
         <= printed.tolerance + (0 if value.is_Rational else abs(value) / 10**13)
@@ -199,7 +199,9 @@ def check_solution(model: Model, claim: Conditions, *, time: float) -> Verdict:
             summary = say(
                 "{}, so {} fails. Solves at tolerances 1e-10 and 1e-12 agree.", found, condition
             )
-            return Verdict("refuted", summary, witness={symbol("time"): exact(time)} | end)
+            return Verdict(
+                "refuted", summary, witness=model.values | {symbol("time"): exact(time)} | end
+            )
         holding.append(say("{}, so {} holds.", found, condition))
     return Verdict(
         "supported", say("{} Solves at tolerances 1e-10 and 1e-12 agree.", join(holding, " "))

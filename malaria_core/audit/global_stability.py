@@ -43,7 +43,8 @@ def check_global_stability(
         )
 
     success = say(
-        "Wherever it exists, the endemic equilibrium is stable and attracts every solution with some infection"
+        "Wherever it exists, the endemic equilibrium is stable and attracts every solution with "
+        "some infection"
         if at == "endemic"
         else "The disease-free equilibrium is stable and attracts every solution"
     )
@@ -70,7 +71,8 @@ def check_global_stability(
         return Verdict(
             "undecided",
             say(
-                "No proof was found, and the model has no values that meet the conditions to simulate."
+                "No proof was found, and the model has no values that meet the conditions to "
+                "simulate."
             ),
         )
     for label, strays in runs:
@@ -85,7 +87,8 @@ def check_global_stability(
                 ),
             )
     note = say(
-        "With {}, all {} solutions, from starts between 1/1000 and 10 times the population in each class, reached it.",
+        "With {}, all {} solutions, from starts between 1/1000 and 10 times the population in each"
+        " class, reached it.",
         join((label for label, _ in runs), " and with "),
         STARTS,
     )

@@ -58,9 +58,10 @@ class Entry:
             "correction": self.correction.markdown,
         }
         severity = f" ({self.severity})" if self.severity else ""
+        head = f"**{self.verdict.status.capitalize()}**{severity}{' †' * self.extraction}"
         paragraphs = [
             f"*{self.where}.* {self.statement.markdown}",
-            f"**{self.verdict.status.capitalize()}**{severity}{' †' * self.extraction}. {self.verdict.evidence.markdown}",
+            f"{head}. {self.verdict.evidence.markdown}",
             *[f"**Correction.** {self.correction.markdown}"] * bool(self.correction.plain),
         ]
         return {

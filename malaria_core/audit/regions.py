@@ -9,6 +9,7 @@ from ..analysis.search import Violation
 from ..analysis.setting import Setting
 from ..model.errors import ModelError, NotApplicable
 from ..model.expression import Condition
+from ..model.flows import terms
 from ..model.model import Conditions, Model, Values
 from ..model.notation import Text, join, number, say
 from ..model.numeric import value_at
@@ -56,18 +57,21 @@ def _face(
     others = [bound.substitute(empty) for bound in model.conditions(b for b in bounds if b != face)]
     gap = model.expand(face.left - face.right)
     rate = derivative(model, gap).xreplace(empty)
-    setting = Setting.of(model, [rate, gap], when=when, region=others + [edge] * (not empty))
+    setting = Setting.of(
+        model, [rate, gap.xreplace(empty)], when=when, region=others + [edge] * (not empty)
+    )
     claim = Condition(setting.rewrite(rate), face.relation)
 
     def line() -> Text:
         x = next(x for x in model.states if gap.has(x))
         on_face = rate.xreplace({x: -gap.xreplace({x: 0}) / gap.diff(x)})
-        shown = rate if empty else sp.factor_terms(sp.expand(on_face))
+        parts = terms(sp.expand(on_face), model.states).items()
+        shown = rate if empty else sp.Add(*(sp.factor(c) * part for part, c in parts))
         return say("- Where {}, its rate is {}.", edge, shown and Condition(shown, face.relation))
 
     def failure(point: Values) -> Text:
         speed = number(float(value_at(claim.left, point)), 5)
-        return say("{} and changes at the rate {}, so the solution leaves", edge, speed)
+        return say("the solution leaves through the face {}, at the rate {}", edge, speed)
 
     if claim.margin.is_nonnegative and not claim.equality:
         return Verdict("confirmed", NOTHING, line())

@@ -9,7 +9,7 @@ from ..analysis.reproduction import next_generation
 from ..analysis.setting import Setting
 from ..analysis.split import infer_new_infections
 from ..model.errors import NotApplicable
-from ..model.expression import Printed
+from ..model.expression import R0, Printed
 from ..model.model import Conditions, Model
 from ..model.notation import say
 from .decide import Witness, bounded
@@ -61,6 +61,8 @@ def _either_convention(
     if isinstance(claimed, Printed):
         method = next_generation(model)
         verdict = check_number(claimed, method.precise)
+        if verdict.witness:
+            verdict = replace(verdict, witness=model.values | {R0: method.precise})
         F, V = method.numeric
         alternates = np.isclose(np.linalg.eigvals(np.linalg.solve(V, F)), -method.value).any()
         if verdict.status == "refuted" and alternates:

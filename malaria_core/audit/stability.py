@@ -13,7 +13,7 @@ from ..analysis.linear import (
     routh_hurwitz,
     spectrum,
 )
-from ..analysis.search import Violation
+from ..analysis.search import Violation, typical
 from ..analysis.setting import Setting, loosened
 from ..model.expression import R0, Condition
 from ..model.flows import conserved
@@ -116,7 +116,8 @@ def _by_threshold(setting: Setting, laws: tuple[sp.Expr, ...], stable: bool) -> 
     if not all(map(setting.domain.proves_zero, matrix.extract(sick, well))):
         return None
     reason = say(
-        "The Jacobian is block triangular, and its infected block is F - V, with F non-negative and "
+        "The Jacobian is block triangular, and its infected block is F - V, with F non-negative "
+        "and "
         "V a non-singular M-matrix. Such a block is stable exactly when {}, and unstable when {}.",
         Condition(R0, "<", sp.S.One),
         Condition(R0, ">", sp.S.One),
@@ -152,7 +153,8 @@ def _by_blocks(domain: Domain, matrix: sp.MatrixBase, stable: bool) -> Text | No
         elif all(domain.proves_positive(entry, strict=False) for entry in others):
             needed = leading_minors(-inner)
             line = say(
-                "- A block of size {} has no negative entry off its diagonal, and of the leading minors of its negative, {}.",
+                "- A block of size {} has no negative entry off its diagonal, and of the leading "
+                "minors of its negative, {}.",
                 len(block),
                 "all are positive" if stable else "one is negative",
             )
@@ -177,7 +179,8 @@ def _by_blocks(domain: Domain, matrix: sp.MatrixBase, stable: bool) -> Text | No
 
 
 def _linearisation_is_silent(setting: Setting, matrix: sp.MatrixBase) -> Text | None:
-    if any(spectrum(matrix, point)[1] == "marginal" for _, point in setting.own_points()):
+    points = [*(point for _, point in setting.own_points()), *typical(setting.domain, 1)]
+    if any(spectrum(matrix, point)[1] == "marginal" for point in points):
         return say("an eigenvalue has real part 0")
     if any(
         c.margin.has(R0) and not c.strict and c.margin.xreplace({R0: 1}) == 0 for c in setting.when

@@ -62,7 +62,7 @@ def value_at(formula: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
             value = formula.evalf(DIGITS, subs={x: point[x] for x in formula.free_symbols})
         except (ArithmeticError, TypeError, ValueError):
             return sp.nan
-        if formula.is_rational_function() and value.is_number and abs(value) > 10**DIGITS:
+        if formula.is_rational_function() and value.is_finite and abs(value) > 10**DIGITS:
             return sp.nan
     if not value.is_Rational:
         value = value.evalf(DIGITS, chop=False)

@@ -142,7 +142,8 @@ def spectrum(eigenvalues: Mapping[str, Iterable[complex]], *, ax: Axes | None = 
     left, right = min(left, -0.2 * right), max(right, -0.2 * left)
     keys.append(ax.axvspan(0, right, color=GREY, alpha=0.15, lw=0, label="unstable half-plane"))
     ax.set(xlim=(left, right), xlabel="real part", ylabel="imaginary part")
-    ax.margins(y=0.15)
+    height = max(1.3 * max(map(abs, ax.dataLim.intervaly)), 0.1 * (right - left))
+    ax.set_ylim(-height, height)
     _legend(ax, keys)
     return _figure(ax)
 

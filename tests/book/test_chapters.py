@@ -36,7 +36,7 @@ def test_no_cell_escapes_comparison(notebooks, chapter):
         for output in cell.outputs:
             data = output.get("data", {})
             if "text/html" in data and "text/markdown" not in data:
-                assert 'class="explorer"' in data["text/html"], cell.source
+                assert 'class="explorer ' in data["text/html"], cell.source
 
 
 def test_every_figure_has_a_caption_and_alt_text(notebooks, chapter):

@@ -36,6 +36,8 @@ initial:
   E_m: {value: 0.05, description: exposed, unit: share of mosquitoes}
   I_m: {value: 0.05, description: infectious, unit: share of mosquitoes}
 scenarios:
+  careless:
+    description: no vigilant newcomers and no treatment, the defaults
   vigilant:
     description: enough vigilance to end transmission
     parameters: {tau: 0.8, theta: 0.1}
