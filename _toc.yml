@@ -13,10 +13,15 @@ parts:
     numbered: true
     chapters:
       - file: chapters/budhwar2017
+        title: Budhwar and Daniel (2017)
       - file: chapters/wedajo2018
+        title: Wedajo and others (2018)
       - file: chapters/obabiyi2019
+        title: Obabiyi and Olaniyi (2019)
       - file: chapters/ameko2023
+        title: Ameko (2023)
       - file: chapters/taftaf2023
+        title: Taftaf and others (2023)
   - caption: Across the papers
     numbered: true
     chapters:

@@ -13,6 +13,7 @@ _PARTS = (
     "chart",
     "downloads",
     "citations",
+    "punctuation",
     "printing",
 )
 

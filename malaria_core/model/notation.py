@@ -47,22 +47,27 @@ def join(items: Iterable[Any], separator: str = ", ") -> Text:
 
 
 def displayed(left: Text, terms: Iterable[tuple[sp.Expr, sp.Expr]]) -> Text:
-    """`left = ` a sum of (coefficient, factor) pairs, set apart, with one pair a line."""
+    """`left = ` a sum of (coefficient, factor) pairs, set apart. Short ones share a line."""
     pairs = list(terms) or [(sp.S.Zero, sp.S.One)]
 
-    def lines(write: Callable[[sp.Expr], str], brackets: str, times: str, between: str) -> str:
+    def written(write: Callable[[sp.Expr], str], brackets: str, times: str) -> list[str]:
         texts = []
         for coefficient, factor in pairs:
             sign, size = ("- ", -coefficient) if _is_loss(coefficient) else ("", coefficient)
             parts = [part for part in (size, factor) if part != 1] or [size]
             words = (brackets.format(write(p)) if p.is_Add else write(p) for p in parts)
             texts.append(sign + times.join(words))
-        return between.join(signed(texts))
+        return signed(texts)
 
-    body = lines(latex, r"\left({}\right)", r" \, ", r" \\ &")
+    typed, typeset = written(plain, "({})", " * "), written(latex, r"\left({}\right)", r" \, ")
+    body, length = "", 0
+    for text, term in zip(typed, typeset, strict=True):
+        if length and length + len(text) > 90:
+            body, length = body + r" \\ &", 0
+        body, length = f"{body} {term}", length + len(text)
     return Text(
-        f"    {left.plain} = " + lines(plain, "({})", " * ", "\n        "),
-        f"$$\n\\begin{{aligned}} {left.markdown} ={{}}& {body} \\end{{aligned}}\n$$",
+        f"    {left.plain} = " + "\n        ".join(typed),
+        f"$$\n\\begin{{aligned}} {left.markdown} ={{}}&{body} \\end{{aligned}}\n$$",
     )
 
 

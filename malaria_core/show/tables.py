@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -32,6 +33,7 @@ def table(header: Iterable[Any], rows: Iterable[Iterable[Any]]) -> Text:
     widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
     texts.insert(1, ["-" * width for width in widths])
     marked = [[" ".join(cell.markdown.split()) for cell in row] for row in cells]
+    marked = [[re.sub(r"(?<!\\)\\frac\b", r"\\dfrac", cell) for cell in row] for row in marked]
     marked.insert(1, [":--"] * len(widths))
     return Text(
         "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in texts),

@@ -321,7 +321,9 @@ def false_threshold(w):
 
 def taftaf_closed_form(w):
     x = State(S_h=w.S, I_h=w.I, R_h=w.R, S_v=w.X, I_v=w.Y)
-    return abs(x.S_v - 66.4479) + abs(x.I_v - 73.0529) < 0.001 and taftaf(TABLE_3, x)["I_v"] > 2
+    mosquitoes = w.b_v * w.r * w.Y / (w.mu_1v - w.b_v + w.mu_2v * w.r * w.Y)
+    as_printed = abs(w.r / taftaf_rest(w).T - 1) + abs(w.X / mosquitoes - 1) < 1e-9
+    return w.r > 1 and as_printed and taftaf(w, x)["I_v"] > 1
 
 
 def taftaf_free_function(w):
@@ -350,7 +352,9 @@ RECHECKS = {
     "wedajo2018/bounded": lambda w: wedajo(w, State(I_h=1))["I_h"] > 0,
     "wedajo2018/characteristic-polynomial": wedajo_quadratic,
     "wedajo2018/lyapunov-dfe": wedajo_function,
-    "wedajo2018/immigration-control": lambda w: w.delta_h == 0 < growth(wedajo, w, wedajo_rest(w)),
+    "wedajo2018/immigration-control": lambda w: (
+        w.delta_h > 0.0999 and growth(wedajo, w, wedajo_rest(w)) < 0
+    ),
     "obabiyi2019/lyapunov-dfe": obabiyi_linear,
     "obabiyi2019/dfe-limit": lambda w: obabiyi(w, State(S_h=1 - w.tau, S_m=1))["V_h"] > 0,
     "obabiyi2019/excluded-set": lambda w: (
@@ -359,6 +363,7 @@ RECHECKS = {
     "obabiyi2019/sign-conditions": obabiyi_signs,
     "obabiyi2019/lyapunov-endemic": obabiyi_volterra,
     "ameko2023/mosquito-equations": lambda w: w.S_m * w.I_h * (w.beta_m - w.beta_h) > 0,
+    "ameko2023/positivity-proof": lambda w: in_omega(w) and ameko(w, w)["S_h"] < -w.mu_h * w.S_h,
     "ameko2023/example-r0": lambda w: apart(w.Lambda / w.mu, 1),
     "ameko2023/endemic-3.51": ameko_first_k,
     "ameko2023/endemic-3.58": ameko_rewritten,
