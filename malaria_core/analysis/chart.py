@@ -181,13 +181,18 @@ class Chart:
         return (sign * short_top, sign * short_bottom) if sign else (top, bottom)
 
     def _factor_one(self) -> bool:
-        """Shorten an equality such as x^2 = y^2 by the factors that cannot vanish."""
+        """Shorten a condition such as x^2 = y^2 by the factors that cannot vanish."""
         for constraint, poly in self._solvable():
             if constraint.relation == "=" and len(poly) <= 30:
                 factors = [f for f, _ in poly.factor_list()[1] if not evident_sign(f, self.weak)]
                 if len(factors) == 1 and sum(factors[0].degrees()) < sum(poly.degrees()):
                     constraint.factors = factors
                     return True
+            elif len(poly) <= 12:
+                for factor, _ in poly.factor_list()[1]:
+                    if 1 < len(factor) < len(poly) and evident_sign(factor, self.weak) > 0:
+                        constraint.factors = [constraint.factors[0].exquo(factor)]
+                        return True
         return False
 
     def _gather_one(self) -> bool:

@@ -10,7 +10,7 @@ from ..model.expression import R0, star
 from ..model.model import Model, Values
 from ..model.numeric import compiled, floats
 from .linear import abstracted, blocks, solve_linear
-from .lyapunov import expansion, ratio
+from .lyapunov import damping, expansion, ratio
 from .polynomials import TooLarge, oriented
 from .radius import perron_roots
 from .search import typical
@@ -80,13 +80,28 @@ def volterra_weights(setting: Setting) -> Values:
 
     The conditions are linear in the weights. Linear programmes at one typical point show which of
     them can be equalities, simplest first, and those are then solved with symbolic parameters.
+    Failing that, the parts of the rates that give squares are set aside first.
     """
     model, states = setting.model, core(setting.model)
+    if any(setting.equilibrium[x] == 0 for x in states):
+        raise NotApplicable("a class that acts on the infection is empty at the endemic state")
     scaled = {x: ratio(x) * star(x) for x in states}
+    rates = {x: model.equations[x].xreplace(scaled) for x in states}
+    try:
+        return _weights(setting, rates)
+    except NotApplicable:
+        damped = {x: sp.Add(*(c * m for c, m in damping(setting, x))) for x in states}
+        if not any(damped.values()):
+            raise
+    return _weights(setting, {x: rates[x] + damped[x] * (ratio(x) - 1) for x in states})
+
+
+def _weights(setting: Setting, rates: Values) -> Values:
+    states = list(rates)
     columns = []
     for x in states:
         try:
-            rate = (1 - 1 / ratio(x)) * model.equations[x].xreplace(scaled)
+            rate = (1 - 1 / ratio(x)) * rates[x]
             coefficients, scale = expansion(rate, [ratio(y) for y in states])
         except TooLarge:
             scale = None

@@ -27,6 +27,7 @@ from .polynomials import (
 )
 
 VARIANTS = 4
+_fraction = lru_cache(maxsize=8)(fraction)  # each attempt at a proof needs the same one
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,9 +69,26 @@ class Domain:
         return bool(self._proofs(formula, partial(_is_positive, strict=strict), VARIANTS))
 
     def proves(self, condition: Condition) -> bool:
-        if condition.equality:
-            return self.proves_zero(condition.margin)
-        return self.proves_positive(condition.margin, condition.strict)
+        if not condition.equality:
+            return self.proves_positive(condition.margin, condition.strict)
+        left, right = condition.left, condition.right
+        if self.proves_zero(condition.margin):
+            return True
+        if isinstance(right, sp.Max):
+            return any(
+                self.proves(Condition(left, "=", largest))
+                and all(self.proves_positive(largest**2 - r**2, strict=False) for r in right.args)
+                and self.proves_positive(largest, strict=False)
+                for largest in right.args
+            )
+        # Roots are never negative, so the factors outside them decide whether the signs agree.
+        factors = (*sp.Mul.make_args(left), *sp.Mul.make_args(right))
+        outside = [f for f in factors if not _is_root(f)]
+        return (
+            len(outside) < len(factors)
+            and self.proves_zero(left**2 - right**2)
+            and self.proves_positive(sp.Mul(*outside), strict=False)
+        )
 
     def certificate(self, condition: Condition) -> Text | None:
         """A proof of the condition that a reader can repeat, or None if none was found."""
@@ -149,7 +167,7 @@ class Domain:
             try:
                 symbols = ordered([plain, *(c.margin for c in given)], self.symbols)
                 chart = _chart(symbols, tuple(given), variant)
-                top, bottom = fraction(plain, chart.ring)
+                top, bottom = _fraction(plain, chart.ring)
                 odd = [factor for factor, power in bottom.items() if power % 2]
                 return (chart, top) if chart.empty or test(chart, top, odd) else None
             except (TooLarge, ZeroDivisionError):
@@ -172,6 +190,11 @@ class Domain:
             else:
                 return []
         return proofs
+
+
+def _is_root(factor: sp.Expr) -> bool:
+    base, power = factor.as_base_exp()
+    return isinstance(base, sp.Abs) or bool(power.is_Rational and power.q == 2)
 
 
 def _if_short(formula: sp.Expr) -> sp.Expr | None:

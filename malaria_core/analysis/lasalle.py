@@ -19,7 +19,7 @@ from .setting import Setting
 
 
 def global_argument(
-    setting: Setting, weights: Values, function: sp.Expr, proof: Certificate
+    setting: Setting, weights: Values, function: sp.Expr, proof: Certificate, local: bool = False
 ) -> Text | None:
     """The rest of the proof of global stability, or None if some step cannot be shown."""
     model, domain, states = setting.model, setting.domain, core(setting.model)
@@ -28,20 +28,21 @@ def global_argument(
         weights.keys() != set(states)
         or any(w.has(*model.states) or not domain.proves_positive(w) for w in weights.values())
         or any(x not in centres and setting.equilibrium[x] != 0 for x in states)
-        or not _fills(setting, states, set(centres))
+        or not (len(centres) == len(states) if local else _fills(setting, states, set(centres)))
         or not _others_follow(setting, states)
     ):
         return None
     steps = _invariant_set(setting, states, centres, proof)
     if steps is None:
         return None
+    reach = " with some infection" * (setting.at == "endemic")
     followers = [x for x in model.states if x not in states]
     return say(
         "The weights are positive, so every set {} is compact and invariant, and {} enters one. "
         "On a solution along which {}: {}. That is the equilibrium, and LaSalle's principle "
         "applies.{}",
         Text("V <= c", r"$V \le c$"),
-        "every solution with some infection" if setting.at == "endemic" else "every solution",
+        "every solution" + (" that starts nearby" if local else reach),
         Text("V' = 0", "$V' = 0$"),
         join(steps, "; "),
         say(" {} then follows, by its own stable linear equation.", join(followers))
@@ -96,7 +97,12 @@ def _invariant_set(
     """Pin the states down one after another: a state that is constant has a rate of zero."""
     domain, ratios = setting.domain, [ratio(x) for x in centres]
     strict = [term for term in proof.terms if domain.proves_positive(term.constant)]
-    ones = [term.ratios for term in strict if term.ratios is not None and term.factor == 1]
+    ones = [
+        term.ratios
+        for term in strict
+        if term.ratios is not None
+        and term.factor.free_symbols | term.ratios.free_symbols <= set(ratios)
+    ]
     zeros = {
         term.factor for term in strict if term.ratios is None and term.factor in states
     } | assumed

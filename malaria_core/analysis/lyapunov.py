@@ -4,12 +4,13 @@ The main certificate writes the derivative as minus a sum of terms c * m * g(u).
 constant proved non-negative; m is a product of states and of slacks of the region; u is a product
 of the ratios x/x*; and g(u) = u - 1 - ln u, which is never negative. The logarithms cancel in the
 sum. That is the inequality of the arithmetic and geometric means, in a form that can be checked
-by multiplying out.
+by multiplying out. A square is two such terms, as (u - 1)^2/u = g(u) + g(1/u).
 """
 
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -130,12 +131,33 @@ def centred(setting: Setting, function: sp.Expr) -> Values:
     }
 
 
+def damping(setting: Setting, state: sp.Symbol) -> list[tuple[sp.Expr, sp.Expr]]:
+    """Parts -c*m*(u - 1) of a state's rate, as pairs (c, m), where u is its ratio.
+
+    A gain c*m and a loss c*m*u make one, as in y*(1 - x); so does crowding, with m = u. In a
+    Volterra term such a part gives the square -c*m*(u - 1)^2/u.
+    """
+    centres = {x: value for x, value in setting.equilibrium.items() if value != 0}
+    ratios, u, proves = list(map(ratio, centres)), ratio(state), setting.constants.proves_positive
+    rate = setting.model.equations[state].xreplace({x: ratio(x) * v for x, v in centres.items()})
+    coefficients, scale = expansion(rate, ratios)
+    parts = {monomial(ratios, powers): c for powers, c in coefficients.items()}
+    found = []
+    for m, loss in ((product / u, -c) for product, c in parts.items() if product != u):
+        gain = loss if m == u else parts.get(m, sp.S.Zero)
+        if scale == 1 and gain != 0 and not (gain * loss).has(*setting.model.states):
+            found += [(loss if proves(gain - loss, False) else gain, m)] * proves(gain * loss)
+    return found
+
+
 def certificate(setting: Setting, function: sp.Expr, use_region: bool = True) -> Certificate | None:
     """A certificate that the function never increases, or None if there is none of this form."""
     centres = centred(setting, function)
-    rate = derivative(setting.model, function).xreplace(
-        {x: ratio(x) * v for x, v in centres.items()}
-    )
+    scaled = {x: ratio(x) * v for x, v in centres.items()}
+    rate = derivative(setting.model, function)
+    if use_region:
+        rate = rate.xreplace(_constant_sums(setting, rate))
+    rate = rate.xreplace(scaled)
     ratios = [ratio(x) for x in centres]
     meaning = {ratio(x): x / value for x, value in centres.items()}
     others = [x for x in setting.model.states if x not in centres]
@@ -151,7 +173,67 @@ def certificate(setting: Setting, function: sp.Expr, use_region: bool = True) ->
             return Certificate(
                 found[1].xreplace(meaning | slacks), found[0], meaning | slacks, zero
             )
+    if setting.at != "endemic":
+        return None
+    with suppress(TooLarge):
+        squares = _squares(setting, function, centres)
+        fall = -rate - sp.Add(*(c * m * (u - 1) ** 2 / u for c, m, u in squares))
+        fall, saturations = _desaturated(fall, ratios)
+        if (squares or saturations) and (
+            found := _decompose(setting.constants, fall, [*ratios, *saturations], others)
+        ):
+            meaning |= {w: value.xreplace(meaning) for w, value in saturations.items()}
+            extra = (Term(c, found[1] * m, u**k) for c, m, u in squares for k in (1, -1))
+            return Certificate(found[1].xreplace(meaning), (*found[0], *extra), meaning, zero)
     return None
+
+
+def _constant_sums(setting: Setting, rate: sp.Expr) -> Values:
+    """The denominators, such as S + I + R, that an equality of the region makes constant."""
+    levels = [setting.rewrite(c.margin) for c in setting.region if c.equality]
+    options = itertools.product((p.base for p in rate.atoms(sp.Pow)), levels, (1, -1))
+    values = ((base, base - sign * level) for base, level, sign in options)
+    return {base: v for base, v in values if v != 0 and not v.has(*setting.model.states)}
+
+
+def _squares(
+    setting: Setting, function: sp.Expr, centres: Values
+) -> list[tuple[sp.Expr, sp.Expr, sp.Expr]]:
+    """(c, m, u) for each square c*m*(u - 1)^2/u that a Volterra term of the function gives."""
+    weights = {x: sp.factor_terms(x**2 * function.diff(x, 2) / v) for x, v in centres.items()}
+    return [
+        (weight * c, m, ratio(x))
+        for x, weight in weights.items()
+        if not weight.has(*setting.model.states)
+        for c, m in damping(setting, x)
+        if setting.constants.proves_positive(weight * c)
+    ]
+
+
+def _desaturated(fall: sp.Expr, ratios: list[sp.Symbol]) -> tuple[sp.Expr, Values]:
+    """The formula with a ratio w of its own for each denominator a + b*u, and what w stands for.
+
+    Here w = (a + b*u)/(a + b). Terms in u and w alone are written in w, as partial fractions.
+    """
+    meaning: Values = {}
+    solved: dict[sp.Symbol, tuple[sp.Symbol, sp.Expr]] = {}
+    for base in sorted({p.base for p in fall.atoms(sp.Pow) if p.exp.is_negative}, key=str):
+        u, *more = [u for u in ratios if base.has(u)] or [None]
+        if u and not more and u not in solved and base.is_Add and base.is_positive:
+            w, a, b = symbol(f"{u.name}^w"), base.xreplace({u: 0}), base.diff(u)
+            if not b.has(u):
+                meaning[w], solved[u] = base / (a + b), (w, ((a + b) * w - a) / b)
+                fall = fall.xreplace({base: (a + b) * w})
+
+    def in_w(m: sp.Expr) -> sp.Expr:
+        for u, (w, value) in solved.items():
+            if m.free_symbols <= {u, w} and m.is_polynomial(u):
+                return m.xreplace({u: value})
+        return m
+
+    variables = [*ratios, *meaning]
+    parts, scale = expansion(fall, variables)
+    return sp.Add(*(c * in_w(monomial(variables, k)) for k, c in parts.items())) / scale, meaning
 
 
 def _slack_choices(
@@ -233,7 +315,7 @@ def _position(product: sp.Expr, order: list[sp.Symbol]) -> tuple[int, list[int],
 
 
 def prove_nonincreasing(setting: Setting, function: sp.Expr) -> Text | None:
-    """A proof that the function never increases in the setting, by any of four methods."""
+    """A proof that the function never increases in the setting, by any of the methods here."""
     if found := certificate(setting, function):
         return found.text(setting.constants)
     falls = Condition(derivative(setting.model, function), "<=")
@@ -242,7 +324,25 @@ def prove_nonincreasing(setting: Setting, function: sp.Expr) -> Text | None:
         _quadratic_form(setting, falls.margin, centres)
         or setting.domain.certificate(falls)
         or _by_orderings(setting, falls.margin, centres)
+        or _on_level(setting, falls.margin, centres)
     )
+
+
+def _on_level(setting: Setting, fall: sp.Expr, centres: Values) -> Text | None:
+    """Use the equalities of the region to remove states, and try again."""
+    levels = [setting.rewrite(c.margin) for c in setting.region if c.equality]
+    choices = itertools.product(*([x for x in centres if level.has(x)] for level in levels))
+    for chosen in itertools.islice(choices, 12 if levels else 0):
+        linear = not any(level.diff(x).has(*chosen) for level in levels for x in chosen)
+        for solved in sp.solve(levels, chosen, dict=True, check=False) if linear else ():
+            rest = setting, fall.xreplace(solved), centres
+            if proof := _quadratic_form(*rest) or _by_orderings(*rest):
+                return say(
+                    "In the region, {}. Then\n\n{}",
+                    join(Condition(x, "=", v) for x, v in solved.items()),
+                    proof,
+                )
+    return None
 
 
 def _quadratic_form(setting: Setting, fall: sp.Expr, centres: Values) -> Text | None:

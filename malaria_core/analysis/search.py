@@ -44,7 +44,9 @@ class Violation:
 
         def score(points: Array) -> Array:
             found = margins(points)
-            return np.where(equal, abs(found), -found).max(axis=0)
+            scores = np.where(equal, abs(found), -found)
+            worst = np.fmax.reduce(scores)  # one failure is enough, even if others are undefined
+            return np.where(worst > NOISE, worst, scores.max(axis=0))
 
         return Violation(score, lambda point: any(fails(claim, point) for claim in claims))
 

@@ -11,14 +11,16 @@ import sympy as sp
 from ..model.claims import equilibrium_kind
 from ..model.errors import ModelError, NotApplicable
 from ..model.expression import R0, Condition, star, symbol
-from ..model.model import Conditions, Formula, Model, Values, pick
+from ..model.flows import conserved
+from ..model.model import Conditions, Formula, Model, Values, exact, pick
 from ..model.notation import Text, say
 from ..model.numeric import value_at
 from .disease_free import DiseaseFree, disease_free, require_analysable
 from .domain import Domain
 from .equilibria import equilibria
-from .polynomials import ordered
+from .polynomials import is_zero, ordered
 from .reproduction import NextGeneration, next_generation
+from .search import typical
 
 _OWN = say("the model's values")
 
@@ -65,6 +67,8 @@ class Setting:
             raise ModelError("star() needs to know the equilibrium; give 'at'")
         if at or r0 or R0 in used:
             require_analysable(model)
+        if at == "disease-free" or r0 or R0 in used:
+            model = _within(model, stated, r0 or R0 in used)
         method = next_generation(model) if r0 or R0 in used else None
         free = (
             method.disease_free if method else disease_free(model) if at == "disease-free" else None
@@ -92,6 +96,7 @@ class Setting:
             conditions += [
                 Condition(rate.xreplace(self.equilibrium), "=") for rate in model.equations.values()
             ]
+            conditions += self._levels()
         elif self.method and self.method.perron and R0 in used:
             roots = self.method.perron
             others = [symbol(f"R_{k + 1}^0") for k in range(len(roots))]
@@ -130,16 +135,33 @@ class Setting:
             (*(x for x in everything if x not in states), *states), given, tuple(cases), kept, sizes
         )
 
+    def _levels(self) -> list[Condition]:
+        """A conserved total is what the region says, or else what it is without disease."""
+        rates, found = self.model.equations, []
+        laws = conserved(tuple(rates.items()))
+        for bound in (c for c in self.region if laws and c.equality):
+            total = self.rewrite(bound.margin)
+            if is_zero(sp.Add(*(total.diff(x) * rate for x, rate in rates.items()))):
+                found.append(total)
+        for law in laws:
+            if not any(total.has(*law.free_symbols) for total in found):
+                with suppress(ModelError):
+                    free = self.free or disease_free(self.model)
+                    level = law.xreplace(free.state)
+                    found += [law - level] * (not level.has(*free.anchors))
+        return [Condition(total.xreplace(self.equilibrium), "=") for total in found]
+
     @cached_property
     def constants(self) -> Domain:
         """The domain without the region, for proofs about what does not depend on the state."""
         kept = (c for c in self.domain.conditions if not c.margin.has(*self.model.states))
         return replace(self.domain, conditions=tuple(kept))
 
-    @property
+    @cached_property
     def equilibrium(self) -> Values:
         if self.at == "endemic":
-            return {x: star(x) for x in self.model.states}
+            empty = _always_empty(self.model)
+            return {x: sp.S.Zero if x in empty else star(x) for x in self.model.states}
         return self.free.state if self.at and self.free else {}
 
     def rewrite(self, formula: sp.Expr) -> sp.Expr:
@@ -187,7 +209,7 @@ class Setting:
         given = {
             pick("name", name, names): self.source.parse(value) for name, value in witness.items()
         }
-        own = self.model.values
+        own = {p: self.source.values[p] for p in self.model.parameters}
         changed = {p: value for p, value in given.items() if p in own and value != own[p]}
         label = say("the model's values, but with {}", changed) if changed else _OWN
         for point in self.points(own | changed):
@@ -215,15 +237,63 @@ class Setting:
                 point |= {R0: max(radii)} | {symbol(f"R_{k + 1}^0"): r for k, r in enumerate(radii)}
             states: list[Values] = [{}]
             if self.at == "endemic":
-                states = [e.point for e in equilibria(loosened(model)).endemic]
-                fullest = max((sum(map(bool, state.values())) for state in states), default=0)
-                states = [state for state in states if sum(map(bool, state.values())) == fullest]
+                states = [
+                    e.point
+                    for e in equilibria(loosened(model)).endemic
+                    if all(e.point[x] != 0 for x, v in self.equilibrium.items() if v != 0)
+                ]
             for state in states:
                 whole = point | {star(x): value for x, value in state.items()}
                 if self.domain.contains(whole):
                     yield {
                         name: value for name, value in whole.items() if name in self.domain.symbols
                     }
+
+
+def _within(model: Model, conditions: list[Condition], r0: bool) -> Model:
+    """The model, with values that meet the conditions if its own call for another analysis.
+
+    The values choose the disease-free state: a claim for r > mu is not about the state without
+    mosquitoes, even if the file has r < mu.
+    """
+
+    def occupied(candidate: Model) -> list[bool] | None:
+        with suppress(NotApplicable):
+            free = next_generation(candidate).disease_free if r0 else disease_free(candidate)
+            return [value != 0 for value in free.state.values()]
+        return None
+
+    zeros = {p: value for p, value in model.values.items() if value == 0}
+    given = [
+        Condition(model.expand(c.margin).xreplace(zeros), c.relation.replace("<", ">"))
+        for c in conditions
+    ]
+    given = [c for c in given if not c.margin.is_number and not c.margin.has(R0)]
+    domain = Domain(ordered(c.margin for c in given), tuple(given))
+    if not set(domain.symbols) <= set(model.parameters) or domain.contains(model.values):
+        return model
+    for point in typical(domain, 1):
+        with suppress(ModelError):
+            moved = model.set({p: exact(float(value)) for p, value in point.items()})
+            if occupied(moved) not in (None, occupied(model)):
+                return moved
+    return model
+
+
+def _always_empty(model: Model) -> set[sp.Symbol]:
+    """The classes that no endemic equilibrium occupies, such as one that nobody enters."""
+    if not model.parameters:
+        with suppress(NotApplicable):
+            if found := equilibria(loosened(model)).endemic:
+                return {x for x in model.states if all(e.point[x] == 0 for e in found)}
+    empty: Values = {}
+    while fresh := [
+        x
+        for x, rate in model.equations.items()
+        if x not in empty and rate.xreplace(empty).is_negative
+    ]:
+        empty |= dict.fromkeys(fresh, sp.S.Zero)
+    return set() if empty.keys() >= set(model.infected) else set(empty)
 
 
 def loosened(model: Model) -> Model:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 
-from ..analysis.setting import Setting
 from ..model.errors import located
 from ..model.expression import Printed
 from ..model.model import Claim, Model
@@ -31,14 +30,7 @@ def _decide(model: Model, claim: Claim) -> Verdict:
     if claim.scenario:
         model = model.scenario(claim.scenario)
     parts = body.values() if isinstance(body, Mapping) else [body]
-    if all(isinstance(part, Printed) for part in parts):
-        setting = Setting.of(model, when=when)
-        if when and not any(setting.points(model.values)):
-            return Verdict(
-                "undecided",
-                say("The values to which the numbers refer do not meet {}.", join(when)),
-            )
-    elif claim.scenario:
+    if claim.scenario and not all(isinstance(part, Printed) for part in parts):
         model = model.fixed()
     if isinstance(body, Mapping):
         return check_equilibrium(model, body, when=when)

@@ -5,15 +5,17 @@ import itertools
 from collections.abc import Callable, Mapping
 from typing import Any, ParamSpec
 
+import numpy as np
+
 from ..analysis.budget import OutOfTime, time_limit
 from ..analysis.polynomials import TooLarge
 from ..analysis.search import SEED, Search, Violation
 from ..analysis.setting import Setting
 from ..model.errors import NotApplicable
 from ..model.expression import R0, star
-from ..model.model import Formula, Model, Values
+from ..model.model import Conditions, Formula, Model, Values
 from ..model.notation import Text, join, say
-from ..model.numeric import value_at
+from ..model.numeric import floats, value_at
 from .verdict import NOTHING, Verdict
 
 Witness = Mapping[Any, Formula] | None
@@ -68,9 +70,12 @@ def decide(
     )
     for label, point in itertools.chain(setting.suggested(witness) if witness else (), own):
         if point.keys() >= set(domain.symbols):
-            tried += 1
             if violation.verify(point):
                 return refuted(label, point)
+            # Where the claim is undefined it has not been tried, and a proof might be vacuous.
+            with np.errstate(all="ignore"):
+                score = violation.score(floats(point[x] for x in domain.symbols)[:, None])
+            tried += not np.isnan(score).any()
             continue
         case = next(k for k in range(len(domain.cases)) if domain.contains(point, k))
         searches.append((label, search := Search(domain, violation, point, case)))
@@ -81,8 +86,12 @@ def decide(
         if found := search.sample():
             return refuted(None, found)
     if not tried and not any(search.sampled for _, search in searches):
-        what = " and have an endemic equilibrium" * (setting.at == "endemic")
-        return Verdict("undecided", say("No values were found that meet the conditions{}.", what))
+        what = "make the claim defined"
+        if setting.at == "endemic":
+            what = "have an endemic equilibrium that occupies every class"
+        return Verdict(
+            "undecided", say("No values were found that meet the conditions and {}.", what)
+        )
     try:
         certificate = prove()
     except TooLarge:
@@ -109,6 +118,12 @@ def decide(
             "No proof was found. It holds at the model's own values; no others could be tried."
         )
     return Verdict("supported", join((summary, *setting.notes), " "))
+
+
+def require_met(model: Model, when: Conditions) -> None:
+    """A plain number is about the model's own values, which must then meet the conditions."""
+    if when and not any(True for _ in Setting.of(model, when=when).points(model.values)):
+        raise NotApplicable("the values to which the numbers refer do not meet the conditions")
 
 
 def _numbers(model: Model) -> Values:

@@ -16,7 +16,7 @@ from ..model.expression import R0, Condition, Printed
 from ..model.model import Conditions, Formula, Model, Values, pick
 from ..model.notation import Text, join, number, say
 from ..model.numeric import sign_at, value_at
-from .decide import Witness, bounded, decide
+from .decide import Witness, bounded, decide, require_met
 from .formulas import rounds_to
 from .verdict import NOTHING, Verdict
 
@@ -50,13 +50,13 @@ def check_equilibrium(
     if len(numbers) == len(claimed) or any(
         value.tolerance < sp.S.Half and value.value for value in numbers
     ):
-        return _numerically(model, claimed)
+        return _numerically(model, claimed, when)
     formulas = {
         x: value.value if isinstance(value, Printed) else value for x, value in claimed.items()
     }
     verdict = _symbolically(model, formulas, when, witness)
     if verdict.status == "refuted" and any(value.value > 1 for value in numbers):
-        return _numerically(model, claimed)
+        return _numerically(model, claimed, when)
     return verdict
 
 
@@ -104,7 +104,8 @@ def _rates(rates: Values) -> Text:
     )
 
 
-def _numerically(model: Model, claimed: Claimed) -> Verdict:
+def _numerically(model: Model, claimed: Claimed, when: Conditions) -> Verdict:
+    require_met(model, when)
     needs_r0 = any(isinstance(value, sp.Expr) and value.has(R0) for value in claimed.values())
     values = model.values | ({R0: next_generation(model).precise} if needs_r0 else {})
     point = {

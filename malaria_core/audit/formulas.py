@@ -66,8 +66,25 @@ def compare(
         for name, (claimed, derived) in pairs.items()
     }
 
+    # A root of a negative number is not equal to anything real.
+    squares = [
+        Condition(root.base, ">=")
+        for claim in claims.values()
+        for root in sorted(claim.left.atoms(sp.Pow), key=str)
+        if not (root.exp.is_integer or root.base.is_nonnegative)
+    ]
+
+    def unreal(point: Values) -> list[Text]:
+        return [
+            say("the claimed {} is not a real number", name)
+            for name, claim in claims.items()
+            if any(fails(square, point) for square in squares)
+            and value_at(claim.left, point) is sp.nan
+            and value_at(claim.right, point) is not sp.nan
+        ]
+
     def failure(point: Values) -> Text:
-        wrong = [
+        wrong = unreal(point) + [
             say("the claimed {} is {}, but should be {}", name, *_sides(claim, point))
             for name, claim in claims.items()
             if fails(claim, point)
@@ -77,7 +94,11 @@ def compare(
     def prove() -> Text | None:
         return NOTHING if all(map(setting.domain.proves, claims.values())) else None
 
-    violation = Violation.of(list(claims.values()), setting.domain.symbols)
+    violation = Violation.of([*claims.values(), *squares], setting.domain.symbols)
+    violation = replace(
+        violation,
+        verify=lambda point: any(fails(c, point) for c in claims.values()) or bool(unreal(point)),
+    )
     there = " at the endemic state" * (setting.at == "endemic")
     success = say("The two sides are exactly equal{}", there)
     return decide(setting, violation, failure, prove, success, witness)

@@ -88,13 +88,16 @@ def lyapunov_function(
     raise NotApplicable("the function of the usual form could not be shown never to increase")
 
 
-def prove_global(setting: Setting) -> Text | None:
-    """A proof that the equilibrium is globally asymptotically stable, or None."""
-    return _prove_global(setting.source, setting.at, setting.when)
+def prove_global(setting: Setting, *, local: bool = False) -> Text | None:
+    """A proof that the equilibrium is globally asymptotically stable, or None.
+
+    With `local`, it is only about solutions that start nearby.
+    """
+    return _prove_global(setting.source, setting.at, setting.when, local)
 
 
 @lru_cache(maxsize=16)
-def _prove_global(model: Model, at: str, when: tuple[Condition, ...]) -> Text | None:
+def _prove_global(model: Model, at: str, when: tuple[Condition, ...], local: bool) -> Text | None:
     try:
         setting = Setting.of(
             model, [*model.states, *[R0] * (at == "disease-free")], at=at, when=when
@@ -104,7 +107,7 @@ def _prove_global(model: Model, at: str, when: tuple[Condition, ...]) -> Text | 
         return None
     function = setting.rewrite(found.expression)
     falls = certificate(setting, function, use_region=False)
-    rest = falls and global_argument(setting, found.linear | found.volterra, function, falls)
+    rest = falls and global_argument(setting, found.linear | found.volterra, function, falls, local)
     if not falls or not rest:
         return None
     return say(

@@ -8,7 +8,7 @@ import scipy
 import sympy as sp
 
 from ..analysis.lyapunov import derivative, prove_nonincreasing
-from ..analysis.search import Violation
+from ..analysis.search import SEED, Violation
 from ..analysis.setting import Setting
 from ..model.errors import ModelError, NotApplicable
 from ..model.expression import Condition
@@ -49,6 +49,8 @@ def check_lyapunov(
     violation = Violation.of([Condition(rate, "<=")], setting.domain.symbols)
     if all(value != 0 for value in setting.equilibrium.values()):
         violation = replace(violation, nudge=_along_flat_directions(setting, candidate))
+    else:
+        violation = replace(violation, nudge=_towards_equilibrium(setting))
 
     def failure(point: Values) -> Text:
         return say("the function rises: {} = {}", _RATE, number(float(value_at(rate, point)), 4))
@@ -62,6 +64,22 @@ def check_lyapunov(
         success,
         witness,
     )
+
+
+def _towards_equilibrium(setting: Setting) -> Callable[[Array], Array]:
+    """Move the classes that the equilibrium occupies to just either side of their values there."""
+    names = setting.domain.symbols
+    occupied = {x: value for x, value in setting.equilibrium.items() if value != 0}
+    centres = compiled(occupied.values(), names)
+
+    def nudge(points: Array) -> Array:
+        random, shape = np.random.default_rng(SEED), (len(occupied), points.shape[1])
+        offsets = random.choice([-1, 1], shape) * 10 ** random.uniform(-5, 0, shape[1])
+        moved = points.copy()
+        moved[[names.index(x) for x in occupied]] = centres(*points) * (1 + offsets)
+        return moved
+
+    return nudge
 
 
 def _along_flat_directions(setting: Setting, function: sp.Expr) -> Callable[[Array], Array]:

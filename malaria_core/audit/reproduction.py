@@ -12,7 +12,7 @@ from ..model.errors import NotApplicable
 from ..model.expression import R0, Printed
 from ..model.model import Conditions, Model
 from ..model.notation import say
-from .decide import Witness, bounded
+from .decide import Witness, bounded, require_met
 from .formulas import FORMULA, check_number, compare, with_note
 from .verdict import Verdict
 
@@ -40,7 +40,8 @@ def check_r0(
     first = _either_convention(model, claimed, when, witness)
     if first.status != "refuted" or model.new_infections:
         return first
-    method = next_generation(model)
+    method = Setting.of(model, when=when, r0=True).method
+    assert method
     wider = infer_new_infections(method.disease_free.model, generous=True)
     if wider == method.new_infections or set(method.infected) != set(model.infected):
         return first
@@ -59,6 +60,7 @@ def _either_convention(
     model: Model, claimed: sp.Expr | Printed, when: Conditions, witness: Witness
 ) -> Verdict:
     if isinstance(claimed, Printed):
+        require_met(model, when)
         method = next_generation(model)
         verdict = check_number(claimed, method.precise)
         if verdict.witness:

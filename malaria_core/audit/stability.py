@@ -1,5 +1,8 @@
 """The check of local stability, at the disease-free or the endemic equilibrium."""
 
+from itertools import zip_longest
+from typing import Any
+
 import numpy as np
 import sympy as sp
 
@@ -9,6 +12,7 @@ from ..analysis.linear import (
     blocks,
     coefficients,
     leading_minors,
+    merged,
     restricted,
     routh_hurwitz,
     spectrum,
@@ -19,7 +23,7 @@ from ..model.expression import R0, Condition
 from ..model.flows import conserved
 from ..model.model import Conditions, Model, Values
 from ..model.notation import Text, join, number, say
-from ..model.numeric import Array, compiled
+from ..model.numeric import Array, compiled, value_at
 from .decide import Witness, bounded, decide
 from .formulas import with_note
 from .global_proof import prove_global
@@ -48,7 +52,11 @@ def check_stability(
         if not setting.model.parameters:
             return _at_own_values(setting, matrix, word)
         if setting.at == "endemic":
-            return (stable and prove_global(setting)) or _by_blocks(setting.domain, matrix, stable)
+            return (
+                (stable and prove_global(setting))
+                or _by_blocks(setting.domain, matrix, stable)
+                or (prove_global(setting, local=True) if stable else None)
+            )
         return (
             _by_threshold(setting, laws, stable)
             or _by_blocks(setting.domain, matrix, stable)
@@ -90,16 +98,41 @@ def instability(setting: Setting, matrix: sp.MatrixBase, sought: str = "unstable
         return np.where(finite, found, np.nan)
 
     samples = 20_000 if matrix.rows <= 10 else 400
-    return Violation(score, lambda point: spectrum(matrix, point)[1] == sought, samples=samples)
+    return Violation(score, lambda point: _is(sought, matrix, point), samples=samples)
+
+
+def _is(word: str, matrix: sp.MatrixBase, point: Values) -> bool:
+    """Whether the eigenvalues say `word`, and Routh's table, in exact arithmetic, agrees.
+
+    The eigenvalues of a long cycle of classes can be far out in floating point.
+    """
+    with np.errstate(invalid="ignore"):
+        roots, found = spectrum(matrix, point)
+    if found != word:
+        return False
+    values = matrix.applyfunc(lambda entry: sp.Rational(entry and value_at(merged(entry), point)))
+    if word == "unstable":  # shifted, so that a root on the imaginary axis does not count
+        values -= sp.eye(matrix.rows) * sp.Rational(f"{roots[0].real / 2:.0e}")
+    polynomials = (values.extract(b, b).to_DM().to_field().charpoly() for b in blocks(values))
+    return all(map(_passes_routh, polynomials)) == (word == "stable")
+
+
+def _passes_routh(polynomial: list[Any]) -> bool:
+    """Whether every root of a monic polynomial has a negative real part."""
+    upper, lower = polynomial[::2], polynomial[1::2]
+    while lower and lower[0] > 0:
+        pairs = zip_longest(upper[1:], lower[1:], fillvalue=0)
+        upper, lower = lower, [a - b * upper[0] / lower[0] for a, b in pairs]
+    return not lower
 
 
 def _at_own_values(setting: Setting, matrix: sp.MatrixBase, word: str) -> Text | None:
-    found = [spectrum(matrix, point) for _, point in setting.own_points()]
+    found = [point for _, point in setting.own_points()]
     complete = setting.at != "endemic" or equilibria(loosened(setting.model)).complete
-    if found and complete and all(stability == word for _, stability in found):
+    if found and complete and all(_is(word, matrix, point) for point in found):
         return say(
             "The rightmost eigenvalue is {}.",
-            " and ".join(number(roots[0], 4) for roots, _ in found),
+            " and ".join(number(spectrum(matrix, point)[0][0], 4) for point in found),
         )
     return None
 

@@ -32,6 +32,8 @@ def check_volterra_form(model: Model, *, when: Conditions = (), region: Conditio
     weights give a function that rises at one of them. That is sought at the model's own values.
     """
     setting = Setting.of(model, model.states, at="endemic", when=when, region=region)
+    if 0 in setting.equilibrium.values():
+        raise NotApplicable("a class is empty at the endemic state, so it has no Volterra term")
     with suppress(NotApplicable):
         found = lyapunov_function(model, "endemic", when=when, region=region)
         return Verdict("confirmed", say("This one never increases{}.", scope(setting)), found.text)
