@@ -37,13 +37,20 @@ class FittingTranslator(LaTeXTranslator):
         self.body.append(rf"\fitinline{{{breakable}}}")
         raise nodes.SkipNode
 
+    def visit_reference(self, node: nodes.Element) -> None:
+        self._link_to_exercise(node)
+        super().visit_reference(node)
+
     def visit_number_reference(self, node: nodes.Element) -> None:
+        self._link_to_exercise(node)
+        super().visit_number_reference(node)
+
+    def _link_to_exercise(self, node: nodes.Element) -> None:
         """sphinx-exercise gives its targets labels of its own, and no LaTeX counter."""
         label = node.get("refuri", node.get("refid", "")).rpartition("#")[2]
-        if label not in getattr(self.builder.env, "sphinx_exercise_registry", ()):
-            super().visit_number_reference(node)
-        self.body.append(rf"\hyperref[exercise:{label}]{{{self.encode(node.astext())}}}")
-        raise nodes.SkipNode
+        if label in getattr(self.builder.env, "sphinx_exercise_registry", ()):
+            self.body.append(rf"\hyperref[exercise:{label}]{{{self.encode(node.astext())}}}")
+            raise nodes.SkipNode
 
     def visit_table(self, node: nodes.Element) -> None:
         layout = columns.lay_out(node)
