@@ -83,11 +83,12 @@ class Search:
         self.domain, self.violation, self.fixed = domain, violation, fixed
         self.sampled = 0  # how many of the random points were admissible
         self._conditions = domain.conditions + domain.cases[case]
+        self._possible = domain.contains(fixed, case)  # tests what no free symbol can change
         self._best = np.empty((0, 0))
 
     def sample(self) -> Values | None:
         """Score random points over many orders of magnitude, and the nudged ones."""
-        if not self._wide:
+        if not self._possible or not self._wide:
             return None
         random = np.random.default_rng(SEED)
         spread = np.repeat(SPREADS, self.violation.samples // len(SPREADS))

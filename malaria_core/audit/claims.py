@@ -1,13 +1,16 @@
 """Deciding the claims of a model file."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 
-from ..model.errors import located
+from ..analysis.setting import Setting
+from ..model.errors import NotApplicable, located
 from ..model.expression import Printed
 from ..model.model import Claim, Model
 from ..model.notation import Text, join, say
 from .decide import bounded
 from .equilibria import check_equilibrium
+from .formulas import with_note
 from .ledger import Entry
 from .lyapunov import check_lyapunov
 from .reproduction import check_r0
@@ -26,12 +29,26 @@ def check_claims(model: Model) -> Iterator[Entry]:
 
 @bounded
 def _decide(model: Model, claim: Claim) -> Verdict:
-    body, when = claim.body, claim.when
     if claim.scenario:
         model = model.scenario(claim.scenario)
-    parts = body.values() if isinstance(body, Mapping) else [body]
-    if claim.scenario and not all(isinstance(part, Printed) for part in parts):
-        model = model.fixed()
+    parts = claim.body.values() if isinstance(claim.body, Mapping) else [claim.body]
+    if not claim.scenario or all(isinstance(part, Printed) for part in parts):
+        return _check(model, claim)
+    verdict = _check(model.fixed(), claim)
+    if verdict.status == "supported" and all(value >= 0 for value in model.values.values()):
+        # A proof can be easier with symbols, where the equilibrium is not an irrational number.
+        model = model.define({p: 0 for p, value in model.values.items() if value == 0})
+        at = claim.body if isinstance(claim.body, str) else claim.at or None
+        with suppress(NotApplicable):
+            setting = Setting.of(model, at=at, when=claim.when, r0=claim.kind == "r0")
+            inside = any(True for _ in setting.points(model.values))
+            if inside and (general := _check(model, claim)).status == "confirmed":
+                return with_note(general, say("That includes the scenario's values."))
+    return verdict
+
+
+def _check(model: Model, claim: Claim) -> Verdict:
+    body, when = claim.body, claim.when
     if isinstance(body, Mapping):
         return check_equilibrium(model, body, when=when)
     if isinstance(body, str):

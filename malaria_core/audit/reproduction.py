@@ -6,7 +6,7 @@ import numpy as np
 import sympy as sp
 
 from ..analysis.reproduction import next_generation
-from ..analysis.setting import Setting
+from ..analysis.setting import Setting, loosened
 from ..analysis.split import infer_new_infections
 from ..model.errors import NotApplicable
 from ..model.expression import R0, Printed
@@ -42,7 +42,8 @@ def check_r0(
         return first
     method = Setting.of(model, when=when, r0=True).method
     assert method
-    wider = infer_new_infections(method.disease_free.model, generous=True)
+    wider = infer_new_infections(loosened(method.disease_free.model), generous=True)
+    wider = {x: method.disease_free.model.expand(term) for x, term in wider.items()}
     if wider == method.new_infections or set(method.infected) != set(model.infected):
         return first
     try:

@@ -52,8 +52,8 @@ def check_stability(
         if not setting.model.parameters:
             return _at_own_values(setting, matrix, word)
         if setting.at == "endemic":
-            return (
-                (stable and prove_global(setting))
+            return (  # past two classes, a Lyapunov function is the quicker and shorter proof
+                (stable and matrix.rows > 2 and prove_global(setting))
                 or _by_blocks(setting.domain, matrix, stable)
                 or (prove_global(setting, local=True) if stable else None)
             )

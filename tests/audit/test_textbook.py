@@ -63,6 +63,19 @@ equations: {S: L - b*S*I/(1 + a*I) - m*S, E: b*S*I/(1 + a*I) - (s + m)*E, I: s*E
 infected: [E, I]
 parameters: {L: 10, b: 0.001, s: 0.2, g: 0.1, m: 0.02, a: 0.1}
 """,
+    "vertical": """
+equations: {S: m*(1 - q*I) - b*S*I - m*S, I: b*S*I + q*m*I - (g + m)*I}
+infected: [I]
+assume: [q < 1]
+parameters: {b: 0.5, g: 0.1, m: 0.02, q: 0.3}
+scenarios: {low: {parameters: {b: 0.3}}}
+""",
+    "immigrants": """
+equations: {S: L - b*S*I - m*S, I: A + b*S*I - g*I}
+infected: [I]
+parameters: {L: 1, A: 0.1, b: 0.01, g: 0.1, m: 0.02}
+scenarios: {low: {parameters: {b: 0.003}}}
+""",
     "immune": """
 equations: {x: L - d*x - b*x*v, y: b*x*v - a*y - p*y*z, v: k*y - u*v, z: c*y*z - h*z}
 infected: [y, v]
@@ -95,6 +108,11 @@ sis        refuted    lyapunov: G(S) + 1.001*(1 - g/(b*star(S)))*G(I), at: endem
 groups     confirmed  stable: endemic
 saturating confirmed  lyapunov: G(S) + G(E) + (s + m)/s*G(I), at: endemic
 saturating refuted    lyapunov: G(S) + G(E) + 0.999*(s + m)/s*G(I), at: endemic
+vertical   confirmed  r0: (b + q*m)/(g + m), scenario: low
+vertical   confirmed  r0: b/(g + m - q*m), scenario: low
+vertical   undecided  lyapunov: I, at: endemic, scenario: low, when: b > 1
+vertical   undecided  lyapunov: I, at: disease-free, when: q = 1
+immigrants confirmed  lyapunov: G(S) + G(I), at: endemic, scenario: low
 immune     confirmed  stable: endemic
 """
 
