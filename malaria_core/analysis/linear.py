@@ -138,6 +138,24 @@ def slopes_of(formulas: Sequence[sp.Expr], names: Sequence[sp.Symbol]) -> Callab
     return slopes
 
 
+def _balanced(array: Array) -> Array:
+    """A similar matrix with small entries, so that rounding does not move its eigenvalues.
+
+    LAPACK compares only neighbours, and leaves a long cycle of classes far from balanced. A
+    least-squares fit to the entries' logarithms evens out a cycle at once.
+    """
+    rows, columns = np.nonzero(array)
+    unit = np.eye(len(array))
+    fit = np.linalg.lstsq(unit[rows] - unit[columns], np.log2(abs(array[rows, columns])))[0]
+    shifts = fit.round().astype(int)
+    with np.errstate(invalid="ignore"):  # SciPy casts huge scales to integers that it never uses
+        forms = [
+            scipy.linalg.matrix_balance(start)[0]
+            for start in (array, np.ldexp(array, shifts - shifts[:, None]))
+        ]
+    return min(forms, key=np.linalg.norm)
+
+
 def spectrum(matrix: sp.MatrixBase, point: Values) -> tuple[tuple[complex, ...], str]:
     """The eigenvalues at a point, rightmost first, and `stable`, `unstable` or `marginal`.
 
@@ -150,9 +168,9 @@ def spectrum(matrix: sp.MatrixBase, point: Values) -> tuple[tuple[complex, ...],
     found: list[complex] = []
     for block in blocks(values):
         inner = values.extract(block, block)
-        array = np.array(inner.tolist(), dtype=float)
+        array = _balanced(np.array(inner.tolist(), dtype=float))
         roots = np.linalg.eigvals(array).astype(complex)
-        size = abs(scipy.linalg.matrix_balance(array)[0]).max()  # whatever the states' units
+        size = abs(array).max()  # whatever the states' units
         noise = 1e-12 * size
         if len(block) == 1:
             noise = 0 if sign_at(merged(matrix[block[0], block[0]]), point) else 2 * size

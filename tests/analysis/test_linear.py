@@ -46,3 +46,13 @@ def test_the_complex_step_gives_the_jacobian():
     assert slopes_of(formulas, [x, y])(np.array([2.0, 3.0])) == pytest.approx(
         np.array(expected, float)
     )
+
+
+@pytest.mark.parametrize(("gain", "word"), [(sp.Rational(1, 2), "stable"), (2, "unstable")])
+def test_a_long_and_badly_scaled_cycle_keeps_its_eigenvalues(gain, word):
+    """Its eigenvalues solve (1 + x)^60 = gain."""
+    matrix = sp.Matrix(60, 60, lambda i, j: sp.Rational(1, 30) * int(i == j + 1) - int(i == j))
+    matrix[0, -1] = gain * sp.Integer(30) ** 59
+    roots, found = spectrum(matrix, {})
+    assert found == word
+    assert roots[0] == pytest.approx(float(gain) ** (1 / 60) - 1, rel=1e-9)
