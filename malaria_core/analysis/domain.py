@@ -23,6 +23,7 @@ from .polynomials import (
     ordered,
     oriented,
     ring_of,
+    tidy,
     without_monomial,
 )
 
@@ -128,10 +129,11 @@ class Domain:
         given = [
             c.margin for c in self.conditions + self.cases[0] * (len(self.cases) == 1) if c.equality
         ]
-        if sp.count_ops(formula) > 120:
+        if sp.count_ops(formula) > 1000:
             return formula
-        if formula.is_positive and not formula.has(R0):
-            return sp.factor(formula)
+        factored = _if_short(formula) or tidy(formula, limit=120)
+        if factored.is_positive and not factored.has(R0):
+            return factored
         forms = [formula + zero]
         for margin in given:
             for name in (
@@ -142,7 +144,7 @@ class Domain:
                     forms.append(formula.xreplace({name: -margin.xreplace({name: 0}) / slope}))
                     break
         best = min(
-            [sp.factor(formula), *filter(None, map(_if_short, dict.fromkeys(forms)))],
+            [factored, *filter(None, (_if_short(f) for f in dict.fromkeys(forms) if f != formula))],
             key=lambda form: (
                 0 if form.is_positive else 1 if form.has(R0) else 2,
                 sp.count_ops(form),
@@ -203,6 +205,10 @@ def _if_short(formula: sp.Expr) -> sp.Expr | None:
         top, bottom = fraction(formula, ring_of(ordered([formula])))
     except (ValueError, TooLarge, ZeroDivisionError):
         return None
+    for factor in list(bottom.elements()):  # far quicker than leaving these to the factoriser
+        quotient, remainder = top.div(factor)
+        if not remainder:
+            top, bottom = quotient, bottom - Counter([factor])
     if len(top) > 24:
         return None
     return sp.factor(top.as_expr()) / sp.Mul(*(sp.factor(f.as_expr()) for f in bottom.elements()))
