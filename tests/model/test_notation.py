@@ -97,6 +97,5 @@ def test_a_users_text_survives_markdown():
 def test_a_passage_has_both_forms():
     passage = say("{} for {}", read("beta*S"), "a_b")
     assert (repr(passage), passage.markdown) == ("S*beta for a_b", r"$\beta S$ for a\_b")
-    assert displayed(say("V"), [(read("a"), read("1")), (read("-a"), read("a + b"))]).plain.split() == (
-        ["V", "=", "a", "-", "a", "*", "(a", "+", "b)"]
-    )
+    terms = [(read("a"), read("1")), (read("-a"), read("a + b"))]
+    assert " ".join(displayed(say("V"), terms).plain.split()) == "V = a - a * (a + b)"
