@@ -4,10 +4,10 @@ The names listed here, and those of `malaria_core.show`, are the public interfac
 """
 
 from .analysis.bifurcation import Bifurcation, bifurcation
+from .analysis.certificate import derivative
 from .analysis.disease_free import DiseaseFree, disease_free
 from .analysis.equilibria import Equilibria, Equilibrium, equilibria
 from .analysis.linear import characteristic_polynomial, routh_hurwitz
-from .analysis.lyapunov import derivative
 from .analysis.reproduction import NextGeneration, next_generation
 from .analysis.sensitivity import sensitivity
 from .analysis.uncertainty import (

@@ -9,8 +9,8 @@ from ..model.errors import NotApplicable
 from ..model.expression import R0, star
 from ..model.model import Model, Values
 from ..model.numeric import compiled, floats
+from .certificate import damping, expansion, ratio
 from .linear import abstracted, blocks, solve_linear
-from .lyapunov import damping, expansion, ratio
 from .polynomials import TooLarge, oriented
 from .radius import perron_roots
 from .search import typical

@@ -13,8 +13,8 @@ from ..model.expression import Condition
 from ..model.flows import terms
 from ..model.model import Values
 from ..model.notation import Text, join, say
+from .certificate import Certificate, centred, expansion, monomial, ratio
 from .construction import core
-from .lyapunov import Certificate, centred, expansion, monomial, ratio
 from .setting import Setting
 
 

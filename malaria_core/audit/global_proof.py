@@ -6,10 +6,11 @@ from functools import lru_cache
 
 import sympy as sp
 
+from ..analysis.certificate import certificate
 from ..analysis.construction import assemble, construct, volterra
 from ..analysis.equilibria import Equilibrium
 from ..analysis.lasalle import global_argument
-from ..analysis.lyapunov import certificate, prove_nonincreasing
+from ..analysis.lyapunov import prove_nonincreasing
 from ..analysis.reproduction import next_generation
 from ..analysis.setting import Setting
 from ..model.errors import NotApplicable

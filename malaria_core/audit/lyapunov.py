@@ -7,7 +7,8 @@ import numpy as np
 import scipy
 import sympy as sp
 
-from ..analysis.lyapunov import derivative, prove_nonincreasing
+from ..analysis.certificate import derivative
+from ..analysis.lyapunov import prove_nonincreasing
 from ..analysis.search import SEED, Violation
 from ..analysis.setting import Setting
 from ..model.errors import ModelError, NotApplicable

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from ..analysis.lyapunov import derivative
+from ..analysis.certificate import derivative
 from ..analysis.search import Violation
 from ..analysis.setting import Setting
 from ..model.errors import ModelError, NotApplicable

@@ -6,8 +6,8 @@ import numpy as np
 import scipy
 import sympy as sp
 
+from ..analysis.certificate import derivative
 from ..analysis.construction import volterra
-from ..analysis.lyapunov import derivative
 from ..analysis.search import SEED
 from ..analysis.setting import Setting
 from ..model.errors import NotApplicable
