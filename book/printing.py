@@ -49,8 +49,15 @@ class FittingTranslator(LaTeXTranslator):
         """sphinx-exercise gives its targets labels of its own, and no LaTeX counter."""
         label = node.get("refuri", node.get("refid", "")).rpartition("#")[2]
         if label in getattr(self.builder.env, "sphinx_exercise_registry", ()):
-            self.body.append(rf"\hyperref[exercise:{label}]{{{self.encode(node.astext())}}}")
+            text = self.encode(node.astext())
+            space = " " * text.startswith(" ")  # TeX would drop it inside the link
+            self.body.append(rf"{space}\hyperref[exercise:{label}]{{{text.lstrip()}}}")
             raise nodes.SkipNode
+
+    def visit_paragraph(self, node: nodes.Element) -> None:
+        if not node.children and not node["ids"]:  # an empty cell would double its row's height
+            raise nodes.SkipNode
+        super().visit_paragraph(node)
 
     def visit_table(self, node: nodes.Element) -> None:
         layout = columns.lay_out(node)
